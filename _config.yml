@@ -6,7 +6,7 @@ only_build_toc_files: true
 exclude_patterns: [".*", _build, build, dist, "**.ipynb_checkpoints", "**/__pycache__"]
 
 execute:
-  # book/_ext/run_chapters.py executes every chapter afresh, several at a time.
+  # book/_ext/run_chapters.py executes the notebooks, and reuses outputs that cannot have changed.
   execute_notebooks: "off"
   timeout: 600
   # A warning that reaches a page is a mistake in the chapter.

@@ -1,51 +1,33 @@
-"""Sphinx extension: execute the chapters side by side, and hand the results to MyST-NB.
+"""Sphinx extension: execute the notebooks side by side, and hand the results to MyST-NB.
 
-MyST-NB would run them one after another, with whichever "python3" kernel it finds first.
-The files on disk are left alone, so a downloaded chapter has no outputs.
+MyST-NB would run them one after another, with whichever "python3" kernel it finds first, and
+its cache does not notice a change to the package. The files on disk are left alone, so a
+downloaded chapter has no outputs.
 """
 
+import base64
+import json
 import os
+import re
 import shutil
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import nbformat
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
-from nbclient import NotebookClient
+import saved_outputs
+from kernels import Kernels
 from nbclient.exceptions import CellExecutionError, CellTimeoutError
+from saved_outputs import Inputs
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 
+HERE = Path(__file__).parent
+CSV_LINK = re.compile(r'<a download="([\w-]+\.csv)" href="data:text/csv;base64,([^"]*)"')
+
 logger = logging.getLogger(__name__)
 executed: dict[str, str] = {}
-
-
-def execute(notebook: nbformat.NotebookNode, studies: Path, timeout: int) -> None:
-    """Fill in the outputs, in an empty folder, with the Python that runs the build."""
-    variables = {
-        "MEDIATION_CORE_BOOK": "1",
-        "MEDIATION_CORE_STUDIES": str(studies),
-        # Chapters already fill the cores; BLAS threads on top of them only spin.
-        "OMP_NUM_THREADS": "1",
-        "OPENBLAS_NUM_THREADS": "1",
-    }
-    if data := os.environ.get("MEDIATION_CORE_DATA"):
-        variables["MEDIATION_CORE_DATA"] = str(Path(data).expanduser().resolve())
-    # With nowhere to look for kernels, Jupyter falls back on this interpreter.
-    manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    client = NotebookClient(
-        notebook,
-        km=manager,
-        timeout=timeout,
-        startup_timeout=180,
-        extra_arguments=["--log-level=ERROR"],
-    )
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        client.execute(cwd=folder, env=os.environ | variables, cleanup_kc=True)
 
 
 def always_stale(app: Sphinx, env: BuildEnvironment, *_changes: set[str]) -> list[str]:
@@ -54,29 +36,58 @@ def always_stale(app: Sphinx, env: BuildEnvironment, *_changes: set[str]) -> lis
 
 
 def run_chapters(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
-    studies = Path(app.outdir).parent / "studies"
+    html = Path(app.outdir)
+    studies, saved = html.parent / "studies", html.parent / "outputs"
     if studies.exists():
         shutil.rmtree(studies)
-    paths = {name: Path(env.doc2path(name)) for name in sorted(docnames)}
-    chapters = [name for name, path in paths.items() if path.suffix == ".ipynb"]
+    for download in html.glob("*.csv"):
+        download.unlink()
+    kernels = Kernels(studies, app.config.nb_execution_timeout)
+    surroundings = kernels.output_of(HERE / "build_inputs.py")
+    shared = Inputs([HERE, *map(Path, json.loads(surroundings)["folders"])])
 
-    def run(name: str) -> None:
-        notebook = nbformat.read(paths[name], as_version=4)
-        began = time.perf_counter()
+    def run(name: str, path: Path) -> None:
+        notebook, file = nbformat.read(path, as_version=4), saved / f"{name}.json"
+        packages = saved_outputs.imported_folders(notebook, path)
+        own, began = Inputs(packages), time.perf_counter()
+        key = saved_outputs.key_of(notebook, surroundings, shared.digest, own.digest)
         try:
-            execute(notebook, studies, app.config.nb_execution_timeout)
+            if saved_outputs.restore(notebook, file, key):
+                logger.info("reused the outputs of %s", name)
+            else:
+                kernels.execute(notebook, packages)
+                logger.info("ran %s in %.0f s", name, time.perf_counter() - began)
+                if shared.untouched() and own.untouched():
+                    saved_outputs.save(notebook, file, key)
         except (CellExecutionError, CellTimeoutError, RuntimeError) as error:
             logger.warning("a cell failed:\n%s", error, location=name)
-        else:
-            logger.info("ran %s in %.0f s", name, time.perf_counter() - began)
+        write_downloads(notebook, html)
         executed[name] = nbformat.writes(notebook)
 
+    paths = {name: Path(env.doc2path(name)) for name in sorted(docnames)}
     # One more than the cores: a chapter is often waiting, for its kernel or another's study.
-    pool = ThreadPoolExecutor(min(5, (os.cpu_count() or 1) + 1))
-    try:
-        list(pool.map(run, chapters))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    with ThreadPoolExecutor(min(5, (os.cpu_count() or 1) + 1)) as pool:
+        jobs = []
+        try:
+            jobs += (pool.submit(run, n, p) for n, p in paths.items() if p.suffix == ".ipynb")
+            while wait(jobs, timeout=0.2).not_done:  # on Windows an endless wait ignores Ctrl-C
+                pass
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            while not all(job.done() for job in jobs):  # a kernel may still be starting
+                kernels.kill()
+                time.sleep(0.1)
+    for job in jobs:
+        job.result()
+
+
+def write_downloads(notebook: nbformat.NotebookNode, html: Path) -> None:
+    """A table that a page offers for download also gets an address, at the top of the site."""
+    for cell in saved_outputs.code_cells(notebook):
+        for output in cell.outputs:
+            for name, content in CSV_LINK.findall(output.get("data", {}).get("text/html", "")):
+                html.mkdir(parents=True, exist_ok=True)
+                (html / name).write_bytes(base64.b64decode(content))
 
 
 def supply_outputs(app: Sphinx, docname: str, source: list[str]) -> None:
