@@ -28,7 +28,7 @@ from mediation_core.simulation.power import Power, SampleSize, power, power_curv
 if TYPE_CHECKING:
     from mediation_core import replication, stability
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Effect",

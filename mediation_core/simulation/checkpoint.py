@@ -4,32 +4,44 @@ Format 1: `design.json` describes the run, and `piece-<condition>-<chunk>.json` 
 sums. Every file is JSON of the form {"content": ..., "sha256": the checksum of the content}.
 """
 
+import dataclasses
 import functools
 import hashlib
 import inspect
 import json
 import os
 import uuid
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from mediation_core.intervals.hall import hall_for_a_mean
 from mediation_core.simulation.design import Chunk, Condition, Plan
 
 FORMAT = 1
 DESIGN_FILE = "design.json"
 
+# Methods corrected since version 1.0, with the formulas that its folders hold. A corrected method
+# is written down under a new name, so that no folder can hold chunks of both.
+SUPERSEDED: dict[Any, Callable] = {"hall": hall_for_a_mean}
+
 Piece = tuple[np.ndarray, dict[str, str]]
 
 
 class Checkpoint:
+    """`plan` is the one to run: that given, or else with the formulas that began the folder."""
+
     def __init__(self, folder: str | os.PathLike, conditions: list[Condition], plan: Plan) -> None:
         self.folder = Path(folder)
         if self.folder.is_file():
             raise ValueError(f"checkpoint must be a folder, and {str(folder)!r} is a file.")
-        design = _describe(conditions, plan)
+        self.plan = plan
+        design, first = _describe(conditions, plan), _describe(conditions, plan, corrected=False)
+        if first != design and self._owner() == _checksum(first):
+            design, self.plan = first, self._with_superseded_methods(plan)
         self._design = _checksum(design)
         self._loaded: set[Path] = set()
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -38,7 +50,8 @@ class Checkpoint:
             self._require_only_own_pieces()
             _write(self.folder / DESIGN_FILE, design)
         elif stored != design:
-            raise self._refusal(_difference(stored, design))
+            alike = first if stored.get("methods") == first["methods"] else design
+            raise self._refusal(_difference(stored, alike))
 
     def load(self, chunk: Chunk) -> Piece | None:
         """A finished chunk; None if it is absent or damaged, and so to be computed."""
@@ -63,6 +76,28 @@ class Checkpoint:
     def _path(self, chunk: Chunk) -> Path:
         return self.folder / f"piece-{chunk.position}-{chunk.index}.json"
 
+    def _owner(self) -> str | None:
+        """The checksum of the design that began this folder, if any file still tells."""
+        if (stored := _read(self.folder / DESIGN_FILE)) is not None:
+            return _checksum(stored)
+        pieces = filter(None, map(_read, self.folder.glob("piece-*.json")))
+        return next((piece.get("design") for piece in pieces), None)
+
+    def _with_superseded_methods(self, plan: Plan) -> Plan:
+        old = {
+            label: SUPERSEDED[method]
+            for label, method in plan.methods.items()
+            if _is_corrected(method)
+        }
+        warnings.warn(
+            f"The checkpoint folder {str(self.folder)!r} was begun by version 1.0, whose 'hall' "
+            "overcorrects for skewness. So as not to mix the two, every row of "
+            f"{', '.join(map(repr, old))} in this table uses that old formula. The other methods "
+            "are not affected. For the corrected interval, use a new folder.",
+            stacklevel=4,
+        )
+        return dataclasses.replace(plan, methods=plan.methods | old)
+
     def _require_only_own_pieces(self) -> None:
         """Without a readable design file, the pieces themselves say whose folder this is."""
         for path in self.folder.glob("piece-*.json"):
@@ -85,7 +120,16 @@ def stored_seed(folder: str | os.PathLike) -> int | None:
     return (_read(Path(folder) / DESIGN_FILE) or {}).get("rng")
 
 
-def _describe(conditions: list[Condition], plan: Plan) -> dict[str, Any]:
+def _is_corrected(method: str | Callable) -> bool:
+    return isinstance(method, str) and method in SUPERSEDED
+
+
+def _describe(conditions: list[Condition], plan: Plan, corrected: bool = True) -> dict[str, Any]:
+    def named(label: str, method: str | Callable) -> str:
+        if corrected and _is_corrected(method):
+            return f"{label} ({method}, corrected)"
+        return label if method == label else f"{label} ({_fingerprint(method)})"
+
     sizes = list(dict.fromkeys(condition.n for condition in conditions))
     return {
         "format": FORMAT,
@@ -93,10 +137,7 @@ def _describe(conditions: list[Condition], plan: Plan) -> dict[str, Any]:
         "n": [
             condition.n for condition in conditions if condition.identity == conditions[0].identity
         ],
-        "methods": [
-            label if method == label else f"{label} ({_fingerprint(method)})"
-            for label, method in plan.methods.items()
-        ],
+        "methods": [named(label, method) for label, method in plan.methods.items()],
         "levels": plan.levels,
         "n_reps": plan.n_reps,
         "n_resamples": plan.n_resamples,

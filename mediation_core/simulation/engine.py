@@ -104,6 +104,7 @@ def tabulate(
     progress: bool = True,
 ) -> pd.DataFrame:
     """The table of `simulate`, for conditions of any model."""
+    plan = plan if store is None else store.plan
     sums = np.zeros((len(conditions), len(plan.methods), len(plan.levels), 8))
     errors: dict[str, str] = {}
     with runner.progress_bar(len(conditions) * plan.n_reps, progress) as advance:

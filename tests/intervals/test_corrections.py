@@ -4,6 +4,8 @@ from scipy import optimize, stats
 from statsmodels.stats.stattools import medcouple
 
 import mediation_core as mc
+from mediation_core.intervals.hall import critical_t
+from mediation_core.intervals.studentized import restore_skew
 
 METHODS = ["bc_mean", "bc_median", "bc_medcouple", "hall"]
 
@@ -37,10 +39,26 @@ def test_halls_limits_are_where_his_cubic_reaches_z(m):
 
     def beyond(theta, z):
         t = (fit.indirect - theta) / draws.std()
-        return t + g * t**2 / 3 + g**2 * t**3 / 27 + g / 6 - z
+        return t + g * t**2 / 6 + g**2 * t**3 / 108 + g / 6 - z
 
     roots = [optimize.brentq(beyond, -9, 9, args=z) for z in stats.norm.isf([0.025, 0.975])]
     assert fit.interval("hall") == pytest.approx(roots)
+
+
+@pytest.mark.parametrize("z_paths", [(8, 8), (6, 12), (10, 10, 10)])
+def test_the_cubic_balances_the_tails_of_a_product_and_that_for_a_mean_does_not(z_paths):
+    """By brute force: normal paths with known standard errors, and the delta method's T."""
+    size = 200_000
+    paths = np.random.default_rng(1).normal(z_paths, 1, (size, len(z_paths)))
+    product = paths.prod(axis=1)
+    t = (product - np.prod(z_paths)) / (product * np.sqrt(np.sum(paths**-2.0, axis=1)))
+    g, z = stats.skew(product), stats.norm.isf([0.975, 0.025])
+    assert stats.skew(t) / g == pytest.approx(-1, abs=0.2)  # a mean's would be -2
+
+    def imbalance(critical):
+        return abs(np.mean(t < critical[0]) - np.mean(t > critical[1])) / np.sqrt(0.05 / size)
+
+    assert imbalance(critical_t(z, g)) < 3.5 < imbalance(restore_skew(z, g, 1))
 
 
 @pytest.mark.parametrize("method", METHODS)

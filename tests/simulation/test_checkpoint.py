@@ -148,3 +148,45 @@ def test_a_stored_format_1_folder_opens_whole_and_can_be_continued(tmp_path, com
     (folder / "piece-0-1.json").unlink()
     assert_frame_equal(run(folder), stored, rtol=1e-9)
     assert len(computed) == 1
+
+
+@pytest.fixture
+def first_hall(tmp_path):
+    """Written by version 1.0, and never to be regenerated."""
+    return shutil.copytree(Path(__file__).parent / "checkpoint_first_hall", tmp_path / "old")
+
+
+WITH_HALL = {"n": 30, "methods": ["percentile", "hall"]}
+
+
+@pytest.mark.parametrize(
+    "lost", [[], ["piece-0-1.json"], ["design.json"], ["design.json", "piece-0-0.json"]]
+)
+def test_a_folder_with_the_old_hall_opens_whole_and_says_so(first_hall, computed, lost):
+    for name in lost:
+        (first_hall / name).unlink()
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="every row of 'hall'.*old formula") as caught:
+            table = run(first_hall, **WITH_HALL)
+        assert caught[0].filename == __file__
+        # What version 1.0 returned.
+        assert list(table["width"]) == pytest.approx([0.36500863929765687, 0.6132954526464135])
+    assert len(computed) == sum(name.startswith("piece") for name in lost)
+    fresh = run(**WITH_HALL)
+    assert_frame_equal(table.iloc[:1], fresh.iloc[:1], rtol=1e-9)
+    assert fresh["width"][1] != pytest.approx(table["width"][1])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_new_folder_has_the_corrected_hall_and_takes_no_old_piece(first_hall, tmp_path, computed):
+    table = run(tmp_path / "new", **WITH_HALL)
+    assert_frame_equal(table, run(**WITH_HALL), check_exact=True)
+    shutil.copy(first_hall / "piece-0-1.json", tmp_path / "new")
+    computed.clear()
+    assert_frame_equal(run(tmp_path / "new", **WITH_HALL), table, check_exact=True)
+    assert len(computed) == 1
+
+
+def test_another_design_is_refused_by_an_old_folder_for_the_right_reason(first_hall):
+    with pytest.raises(ValueError, match=r"another run: rng is 1 there and 2 here\. "):
+        run(first_hall, **WITH_HALL, rng=2)

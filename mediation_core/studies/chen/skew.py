@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from mediation_core.estimation.effect import Effect
 from mediation_core.estimation.product import skewness, standard_sd
-from mediation_core.intervals.hall import bootstrap_shape
+from mediation_core.intervals.hall import bootstrap_shape, critical_t
 from mediation_core.intervals.percentile import corrected, sorted_bootstrap
 from mediation_core.intervals.product import z_values
 from mediation_core.intervals.quantiles import Limits, normal_tails, quantile
@@ -47,10 +47,10 @@ def t2_as_printed(effect: Effect, level: float, *, side: str, n: int | None = No
 
 
 def t1_repaired(effect: Effect, level: float) -> Limits:
-    """Two-sided, with n = 1 and the SD of the product to which Equation 41's skewness belongs."""
+    """Two-sided, with a product's cubic, and the SD to which Equation 41's skewness belongs."""
     z_a, z_b = z_values(effect)
     sd = effect.se_a * effect.se_b * standard_sd(z_a, z_b)
-    return effect.estimate - sd * g_inverse(normal_tails(level)[::-1], skewness(z_a, z_b), 1)
+    return effect.estimate - sd * critical_t(normal_tails(level)[::-1], skewness(z_a, z_b))
 
 
 def _one_sided(limit: np.ndarray, side: str) -> Limits:
