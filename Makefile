@@ -17,8 +17,9 @@ lab: $(INSTALLED)
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/run.py
 
+# To remake only some of the stored runs: make full RUNS="chen chen-t3"
 full: $(INSTALLED)
-	$(BIN)/python -m mediation_core.studies.full
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m mediation_core.studies.full $(RUNS)
 
 data: $(INSTALLED)
 	$(BIN)/python -m mediation_core.studies.held

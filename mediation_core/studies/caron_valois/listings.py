@@ -47,10 +47,10 @@ def listed_tails(
     return ndtr(shifted) / (1 - acceleration * shifted)
 
 
-def listed_bootstrap(effect: mc.Effect, level: float) -> np.ndarray:
+def listed_bootstrap(
+    effect: mc.Effect, level: float, n_resamples: int = POWER_RESAMPLES
+) -> np.ndarray:
     """AS PRINTED: Listings 4 and 5 as a method for `simulate`, but with a tail capped at 1."""
-    estimate, bootstrap, jackknife = listed_resampling(
-        effect.data, POWER_RESAMPLES, effect.new_rng()
-    )
+    estimate, bootstrap, jackknife = listed_resampling(effect.data, n_resamples, effect.new_rng())
     tails = listed_tails(estimate, bootstrap, jackknife, level)
     return quantile(np.sort(bootstrap, axis=1), np.minimum(tails, 1))

@@ -1,6 +1,7 @@
 """The worked example and the seven tables, as printed and as we compute them."""
 
 import itertools
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ N_RESAMPLES = 5000  # the defaults of Listings 4 and 6
 N_REPS = 5000
 TABLE_1_SIZE = 1_000_000
 ILLUSTRATION = mc.Population.standardized(a=0.5, b=0.6, c=0)
+POWER_POPULATIONS = [mc.Population.standardized(a=a, b=0.6, c=0) for a in (0.5, 0.4)]
 EXAMPLE_PATHS = {"a": 0.40, "b": -0.35, "c": 0.25}
 
 
@@ -117,15 +119,34 @@ def _table_7() -> dict[str, float]:
     return {"Sobel z": fit.indirect / fit.se, "ab": fit.indirect, **fit.interval("bca")._asdict()}
 
 
+def run_power(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
+    """Table 2's three tests at n = 40, for the text's a = .50 and for a = .40."""
+    bootstrap = partial(listed_bootstrap, n_resamples=N_RESAMPLES)
+    return mc.simulate(
+        POWER_POPULATIONS,
+        n=40,
+        methods={"baron_kenny": "baron_kenny", "sobel": "sobel", "listed_bootstrap": bootstrap},
+        n_reps=n_reps,
+        rng=seed,
+        checkpoint=folder,
+    )
+
+
+@once
+def power_study() -> pd.DataFrame:
+    """At the published size: 5,000 samples by 5,000 resamples."""
+    return run_power(N_REPS, SEEDS["Table 2"])
+
+
 @once
 def power_table() -> pd.DataFrame:
-    """Table 2 rerun at n = 40, b = .60 and c = 0, for the text's a = .50 and for a = .40.
+    """A quicker Table 2, with 1,000 resamples, and with the library's bootstraps beside it.
 
     The columns are a, method, power, mcse and published (NaN where the paper has no figure).
     "listed_bootstrap" is the paper's own bootstrap; "percentile", "bc" and "bca" are ours.
     """
     results = mc.simulate(
-        [mc.Population.standardized(a=a, b=0.6, c=0) for a in (0.5, 0.4)],
+        POWER_POPULATIONS,
         n=40,
         methods=["baron_kenny", "sobel", listed_bootstrap, "percentile", "bc", "bca"],
         n_reps=N_REPS,

@@ -1,14 +1,17 @@
 """Beyond the thesis: power at equal Type I error, and data that are not normal."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from mediation_core import Population, simulate
+from mediation_core import Population, _checks
 from mediation_core.intervals.table import INTERVALS
-from mediation_core.simulation.design import conditions_of, plan_of
+from mediation_core.simulation.checkpoint import Checkpoint
+from mediation_core.simulation.design import Condition, Plan, conditions_of, plan_of
 from mediation_core.simulation.engine import tabulate
 from mediation_core.studies.chen.design import POPULATIONS, SEEDS
 from mediation_core.studies.chen.methods import N_RESAMPLES
@@ -35,20 +38,22 @@ WITH_HC3 = {"joint_hc3": "joint_significance", "product_hc3": "product"}
 @once
 def rejections_by_alpha() -> pd.DataFrame:
     """Rejection rates at several nominal levels, in independent batches of samples."""
-    rng = np.random.default_rng(SEEDS["equal Type I error"])
-    batches = [
-        simulate(
-            POPULATIONS,
-            n=SMALL_SIZES,
-            methods=CONTENDERS,
-            levels=[1 - alpha for alpha in ALPHAS],
-            n_reps=BATCH_REPS,
-            n_resamples=N_RESAMPLES,
-            rng=rng,
-        ).assign(batch=batch, alpha=lambda table: (1 - table["level"]).round(6))
-        for batch in range(BATCHES)
-    ]
-    return pd.concat(batches)[["batch", "a", "b", "n", "method", "alpha", "rejection"]]
+    table = run_by_alpha(BATCHES * BATCH_REPS, SEEDS["equal Type I error"], with_hc3=False)
+    return table[["batch", "a", "b", "n", "method", "alpha", "rejection", "n_reps"]]
+
+
+def run_by_alpha(
+    n_reps: int, seed: int, folder: Path | None = None, *, with_hc3: bool = True
+) -> pd.DataFrame:
+    """The same at any size: `n_reps` samples a condition, shared among the batches."""
+    rng, conditions = np.random.default_rng(seed), conditions_of(POPULATIONS, SMALL_SIZES)
+    levels = [1 - alpha for alpha in ALPHAS]
+    batches = []
+    for batch in range(BATCHES):
+        plan = plan_of(CONTENDERS, levels, n_reps // BATCHES, N_RESAMPLES, _checks.seed_of(rng))
+        table = _tabulate(conditions, plan, folder and folder / str(batch), with_hc3)
+        batches.append(table.assign(batch=batch, alpha=(1 - table["level"]).round(6)))
+    return pd.concat(batches)[["batch", "a", "b", "n", "method", "alpha", "n_reps", "rejection"]]
 
 
 def trade_off(rates: pd.DataFrame, by: tuple[str, ...] = ()) -> pd.DataFrame:
@@ -106,15 +111,33 @@ def off_normal() -> pd.DataFrame:
     Two methods are repeated on the same samples with HC3 standard errors, as "joint_hc3" and
     "product_hc3".
     """
-    ordinary, robust = (
-        plan_of(methods, 0.95, SCENARIO_REPS, N_RESAMPLES, SEEDS["off the normal model"])
-        for methods in (["joint_significance", *INTERVALS], WITH_HC3)
-    )
+    return run_off_normal(SCENARIO_REPS, SEEDS["off the normal model"], paths=SCENARIO_PATHS)
+
+
+def run_off_normal(
+    n_reps: int,
+    seed: int,
+    folder: Path | None = None,
+    *,
+    paths: Sequence[tuple[float, float]] = (*SCENARIO_PATHS, (0.0, 0.59), (0.59, 0.0)),
+) -> pd.DataFrame:
+    """The same at any size, and by default with two more nulls."""
+    plan = plan_of(["joint_significance", *INTERVALS], 0.95, n_reps, N_RESAMPLES, seed)
     tables = []
     for scenario, options in SCENARIOS.items():
-        populations = [Population(a, b, **options) for a, b in SCENARIO_PATHS]
-        conditions = conditions_of(populations, SCENARIO_SIZES)
-        with_hc3 = [replace(condition, robust=True) for condition in conditions]
-        both = pd.concat([tabulate(conditions, ordinary), tabulate(with_hc3, robust)])
-        tables.append(both.assign(scenario=scenario))
+        conditions = conditions_of([Population(a, b, **options) for a, b in paths], SCENARIO_SIZES)
+        table = _tabulate(conditions, plan, folder and folder / scenario, with_hc3=True)
+        tables.append(table.assign(scenario=scenario))
     return pd.concat(tables)
+
+
+def _tabulate(
+    conditions: list[Condition], plan: Plan, folder: Path | None, with_hc3: bool
+) -> pd.DataFrame:
+    table = tabulate(
+        conditions, plan, store=Checkpoint(folder, conditions, plan) if folder else None
+    )
+    if not with_hc3:
+        return table
+    robust = [replace(condition, robust=True) for condition in conditions]
+    return pd.concat([table, tabulate(robust, replace(plan, methods=dict(WITH_HC3)))])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from mediation_core import Population, simulate
 from mediation_core.estimation.effect import Effect
-from mediation_core.intervals.hall import bootstrap_shape
+from mediation_core.intervals.hall import bootstrap_shape, hall_for_a_mean
 from mediation_core.intervals.percentile import bias
 from mediation_core.intervals.quantiles import Limits
 from mediation_core.intervals.table import INTERVALS
@@ -23,7 +23,8 @@ PATHS = (0.0, 0.14, 0.39, 0.59)
 SIZES = (50, 100, 500, 1000)
 POPULATIONS = [Population(a, b) for a in PATHS for b in PATHS]
 N_REPS = 1000
-NESTED_REPS = 12  # T3 needs 27 times as many resamples as the rest; `full` runs all 1,000
+NESTED_REPS = 12  # T3 needs 27 times the resamples of the rest, so the book uses its stored run
+Z0_FLOOR = 4  # with 1,000 resamples z0 is above -3.1, so adding this makes a width of it
 
 SEEDS = {"published design": 2018, "equal Type I error": 2019, "off the normal model": 2020}
 
@@ -47,13 +48,12 @@ def replications() -> pd.DataFrame:
 
 def full(folder: str | os.PathLike, *, n_reps: int = N_REPS) -> pd.DataFrame:
     """T3, as published and repaired, at the published size. It resumes from `folder`."""
-    return _run_nested(n_reps, folder)
+    return run_nested(n_reps, SEEDS["published design"], folder)
 
 
 def run(n_reps: int = N_REPS) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Everything but T3, on shared samples: a table by condition and a table by sample."""
-    chosen = {**methods.AS_PRINTED, **methods.READINGS, **methods.REPAIRED}
-    chosen = methods.without_nested(chosen) | {name: name for name in INTERVALS}
+    chosen = _unnested_methods()
     recorded = {"z0": _record_z0, "skewness": _record_g1}
     conditions = conditions_of(POPULATIONS, SIZES)
     plan = plan_of(chosen | recorded, 0.95, n_reps, N_RESAMPLES, SEEDS["published design"])
@@ -75,6 +75,24 @@ def run(n_reps: int = N_REPS) -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.concat(tables, ignore_index=True), pd.concat(samples, ignore_index=True)
 
 
+def run_pooled(n_reps: int, seed: int, folder: str | os.PathLike | None = None) -> pd.DataFrame:
+    """The table by condition alone, at any size. The method "z0" has a `width` of z0 + Z0_FLOOR."""
+    return simulate(
+        POPULATIONS,
+        n=SIZES,
+        methods=_unnested_methods() | {"z0": _z0_as_width},
+        n_reps=n_reps,
+        n_resamples=N_RESAMPLES,
+        rng=seed,
+        checkpoint=folder,
+    )
+
+
+def _unnested_methods() -> methods.Methods:
+    chosen = methods.without_nested(methods.AS_PRINTED | methods.READINGS | methods.REPAIRED)
+    return chosen | {name: name for name in INTERVALS} | {"hall_for_a_mean": hall_for_a_mean}
+
+
 _run_once = functools.cache(run)
 
 
@@ -91,17 +109,17 @@ def _replications() -> pd.DataFrame:
 
 @once
 def _nested() -> pd.DataFrame:
-    return _run_nested(NESTED_REPS)
+    return run_nested(NESTED_REPS, SEEDS["published design"])
 
 
-def _run_nested(n_reps: int, folder: str | os.PathLike | None = None) -> pd.DataFrame:
+def run_nested(n_reps: int, seed: int, folder: str | os.PathLike | None = None) -> pd.DataFrame:
     return simulate(
         POPULATIONS,
         n=SIZES,
         methods=methods.NESTED,
         n_reps=n_reps,
         n_resamples=N_RESAMPLES,
-        rng=SEEDS["published design"],
+        rng=seed,
         checkpoint=folder,
     )
 
@@ -109,6 +127,10 @@ def _run_nested(n_reps: int, folder: str | os.PathLike | None = None) -> pd.Data
 # The runner keeps each sample's limits, so a statistic travels as an interval of no width.
 def _record_z0(effect: Effect, level: float) -> Limits:
     return bias(effect), bias(effect)
+
+
+def _z0_as_width(effect: Effect, level: float) -> Limits:
+    return np.zeros_like(effect.estimate), bias(effect) + Z0_FLOOR
 
 
 def _record_g1(effect: Effect, level: float) -> Limits:

@@ -1,4 +1,4 @@
-"""The two studies, at their published size."""
+"""The designs of the two studies."""
 
 from itertools import combinations_with_replacement, product
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from mediation_core.intervals.hall import hall_for_a_mean
 from mediation_core.intervals.table import INTERVALS
 from mediation_core.population import Population
 from mediation_core.simulation.engine import simulate
@@ -47,38 +48,53 @@ STUDY_2: dict[str, Any] = {
     "rng": SEEDS["Study 2"],
 }
 
-# Further methods change nothing for the published ones, and see the same samples.
-_EXTENDED_1: dict[str, Any] = STUDY_1 | {
-    "methods": [*STUDY_1["methods"], "product", *readings.OF_M]
-}
-_EXTENDED_2: dict[str, Any] = STUDY_2 | {
-    "methods": [*INTERVALS, "joint_significance", *readings.OF_T_AND_Q]
-}
+
+def run_study_1(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
+    """z and M in all 80 conditions, and in the printed 50 the interpretations of M too."""
+    printed = [Population(a, b) for a, b in PRINTED]
+    others = [population for population in STUDY_1["populations"] if population not in printed]
+    extended = _by_name(*STUDY_1["methods"], "product") | readings.IN_STUDY_1
+    parts: dict[str, dict[str, Any]] = {
+        "printed": {"populations": printed, "methods": extended, "n_reps": n_reps, "rng": seed},
+        "others": {"populations": others, "n_reps": n_reps, "rng": seed},
+    }
+    return pd.concat(
+        simulate(**STUDY_1 | part, checkpoint=folder and folder / name)
+        for name, part in parts.items()
+    )
+
+
+def run_study_2(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
+    """Every method of the library, and the interpretations. All see the same samples."""
+    methods = _by_name(*INTERVALS, "joint_significance") | readings.IN_STUDY_2
+    methods["hall_for_a_mean"] = hall_for_a_mean
+    changes: dict[str, Any] = {"methods": methods, "n_reps": n_reps, "rng": seed}
+    return simulate(**STUDY_2 | changes, checkpoint=folder)
+
+
+def run_risky_nulls(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
+    """The nulls of Study 2 in which the article found BC's Type I error too high."""
+    changes: dict[str, Any] = {
+        "populations": [Population(0.0, 0.39), Population(0.0, 0.59)],
+        "methods": ["percentile", "bc"],
+        "levels": [0.95],
+        "n_reps": n_reps,
+        "rng": seed,
+    }
+    return simulate(**STUDY_2 | changes, checkpoint=folder)
 
 
 @once
 def study_1() -> pd.DataFrame:
-    """80 conditions by 10,000 samples: z and M, and in the printed 50 other readings of M."""
-    printed = [Population(a, b) for a, b in PRINTED]
-    others = [population for population in STUDY_1["populations"] if population not in printed]
-    parts: list[dict[str, Any]] = [
-        _EXTENDED_1 | {"populations": printed},
-        STUDY_1 | {"populations": others},
-    ]
-    return pd.concat(simulate(**part) for part in parts)
+    """At the published size: 80 conditions by 10,000 samples."""
+    return run_study_1(STUDY_1["n_reps"], STUDY_1["rng"])
 
 
 @once
 def study_2() -> pd.DataFrame:
-    """40 conditions by 1,000 samples by 1,000 resamples: every method, and other readings."""
-    return simulate(**_EXTENDED_2)
+    """At the published size: 40 conditions by 1,000 samples by 1,000 resamples."""
+    return run_study_2(STUDY_2["n_reps"], STUDY_2["rng"])
 
 
-def full(folder: Path) -> pd.DataFrame:
-    """Both studies with ten times the replications, resuming from checkpoints in `folder`."""
-    return pd.concat(
-        simulate(
-            **design | {"n_reps": 10 * design["n_reps"]}, checkpoint=folder / f"study-{number}"
-        ).assign(study=number)
-        for number, design in [(1, STUDY_1), (2, _EXTENDED_2)]
-    ).reset_index(drop=True)
+def _by_name(*names: str) -> dict[str, Any]:
+    return {name: name for name in names}

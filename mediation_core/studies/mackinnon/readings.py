@@ -1,63 +1,154 @@
-"""Other ways to read the descriptions of M, the bootstrap-t and the bootstrap-Q.
+"""M, empirical-M, the bootstrap-t and the bootstrap-Q as the article describes them, and other
+interpretations that come closer to its tables.
 
 They are here to be compared with the printed tables, not to be used on data.
 """
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
 from mediation_core.estimation.effect import Effect, shared
 from mediation_core.estimation.product import standard_quantile, standard_sd
+from mediation_core.intervals.hall import bootstrap_shape
 from mediation_core.intervals.normal import sobel
-from mediation_core.intervals.percentile import sorted_bootstrap
+from mediation_core.intervals.percentile import bc, sorted_bootstrap
 from mediation_core.intervals.product import z_values
 from mediation_core.intervals.quantiles import Limits, quantile, tails
 from mediation_core.intervals.studentized import remove_skew, restore_skew, sorted_t
 
 LARGEST_TABLED = 30.0
 NORMAL_BEYOND = 12.0
+WIDE_GRID = np.array([*np.linspace(0, 4, 11), 6, 12])
+
+Interval = Callable[[Effect, float], Limits]
 
 
 def m_nearest(effect: Effect, level: float) -> Limits:
-    """M from a printed table with steps of .4, at the nearest entry."""
+    """Study 1's M as described: a table with steps of .4, read at the nearest entry."""
     return _from_table(effect, level, step=0.4, offset=0.5)
 
 
+def m_tabled(effect: Effect, level: float) -> Limits:
+    """Study 2's M as described: the same, but with steps of .2 for 95% limits."""
+    return _from_table(effect, level, step=0.2 if level == 0.95 else 0.4, offset=0.5)
+
+
+def empirical_m_tabled(effect: Effect, level: float) -> Limits:
+    """Empirical-M as described, less its table's noise. At n = 1,000 a t value is normal."""
+    return _from_table(effect, level, step=0.4, offset=0.5, largest=12)
+
+
 def m_rounded_down(effect: Effect, level: float) -> Limits:
-    """M from the same table, at the entry below."""
+    """M from a table with steps of .4, at the entry below."""
     return _from_table(effect, level, step=0.4, offset=0.0)
 
 
 def m_coarse(effect: Effect, level: float) -> Limits:
     """M at the whole number below, and plain z once a path's |z| passes 12. Found by search."""
-    beyond = np.abs(z_values(effect)).max(axis=0) > NORMAL_BEYOND
-    return np.where(beyond, sobel(effect, level), _from_table(effect, level, step=1.0, offset=0.0))
+    return _z_beyond_table(effect, level, _from_table(effect, level, step=1.0, offset=0.0))
+
+
+def m_wide_grid(effect: Effect, level: float) -> Limits:
+    """M at the nearest of 0, .4, ..., 4, 6 and 12, and plain z beyond. Found by search."""
+    nearest = np.abs(np.abs(z_values(effect))[..., None] - WIDE_GRID).argmin(axis=-1)
+    row, column = np.rint(WIDE_GRID[nearest] / 0.4).astype(int)
+    return _z_beyond_table(effect, level, _limits(effect, level, 0.4, row, column))
+
+
+def m_half_reversed(effect: Effect, level: float) -> Limits:
+    """The same, leaning the wrong way in a random half of the samples. Found by search."""
+    limits = np.asarray(m_wide_grid(effect, level))
+    wrong = effect.new_rng().random(limits.shape[1]) < 0.5
+    return np.where(wrong, 2 * effect.estimate - limits[::-1], limits)
+
+
+def t_literal(effect: Effect, level: float) -> Limits:
+    """The bootstrap-t as described, if its "standard deviation" is the one of all resamples."""
+    return effect.estimate - _single_sd_quantiles(effect, level)[::-1] * effect.se
 
 
 def t_single_sd(effect: Effect, level: float) -> Limits:
-    """T scaled by the one SD of all resamples, tails not reversed. Found by search."""
-    t = (quantile(sorted_bootstrap(effect), tails(level)) - effect.estimate) / _bootstrap_sd(effect)
-    second_order_se = np.hypot(effect.se, effect.se_a * effect.se_b)
-    return effect.estimate + t * second_order_se
+    """The same T, with the tails not reversed and the second-order SE. Found by search."""
+    return effect.estimate + _single_sd_quantiles(effect, level) * _second_order_se(effect)
 
 
 def q_single_skewness(effect: Effect, level: float) -> Limits:
-    """The bootstrap-Q of 2021: the skewness of all the T values, there and back."""
+    """The bootstrap-Q as described: the skewness of all the T values, there and back."""
     q = quantile(_straightened_t(effect), tails(level))[::-1]
     t = restore_skew(q, _skewness_of_t(effect), effect.bootstrap.shape[1])
     return effect.estimate - t * effect.se
 
 
-OF_M = [m_nearest, m_rounded_down, m_coarse]
-OF_T_AND_Q = [t_single_sd, q_single_skewness]
+def q_no_return(effect: Effect, level: float) -> Limits:
+    """The method of the article's Footnote 3: there, and not back."""
+    return effect.estimate - quantile(_straightened_t(effect), tails(level))[::-1] * effect.se
 
 
-def _from_table(effect: Effect, level: float, step: float, offset: float) -> np.ndarray:
-    sizes = np.minimum(np.abs(z_values(effect)), LARGEST_TABLED)
+def q_single_sd_no_return(effect: Effect, level: float) -> Limits:
+    """Footnote 3's method, built on `t_single_sd`."""
+    q = remove_skew(_single_sd_quantiles(effect, level), bootstrap_shape(effect)[1], effect.n)
+    return effect.estimate + q * _second_order_se(effect)
+
+
+def overlap(first: Interval, second: Interval, effect: Effect, level: float) -> Limits:
+    """It misses when either interval does, which tells how often the two disagree."""
+    (low, high), (other_low, other_high) = first(effect, level), second(effect, level)
+    return np.maximum(low, other_low), np.minimum(high, other_high)
+
+
+def _named(*methods: Interval) -> dict[str, Interval]:
+    return {method.__name__: method for method in methods}
+
+
+def _overlaps(methods: dict[str, Interval], other: Interval) -> dict[str, Interval]:
+    return {
+        f"{name} & {other.__name__}": functools.partial(overlap, method, other)
+        for name, method in methods.items()
+    }
+
+
+_TABLED = _named(m_nearest, m_rounded_down, m_coarse, m_wide_grid, m_half_reversed)
+IN_STUDY_1 = _TABLED | _overlaps(_TABLED, sobel)
+IN_STUDY_2 = _named(
+    t_single_sd,
+    q_single_skewness,
+    m_tabled,
+    empirical_m_tabled,
+    t_literal,
+    q_no_return,
+    q_single_sd_no_return,
+) | _overlaps(_named(sobel, m_tabled), bc)
+
+
+def _from_table(
+    effect: Effect, level: float, step: float, offset: float, largest: float = LARGEST_TABLED
+) -> np.ndarray:
+    sizes = np.minimum(np.abs(z_values(effect)), largest)
     row, column = np.nan_to_num(sizes / step + offset).astype(int)
+    return _limits(effect, level, step, row, column)
+
+
+def _limits(
+    effect: Effect, level: float, step: float, row: np.ndarray, column: np.ndarray
+) -> np.ndarray:
     critical = _critical_values(level, step)[:, row, column]
     return effect.estimate + np.where(effect.estimate < 0, -critical[::-1], critical) * effect.se
+
+
+def _z_beyond_table(effect: Effect, level: float, limits: np.ndarray) -> np.ndarray:
+    beyond = np.abs(z_values(effect)).max(axis=0) > NORMAL_BEYOND
+    return np.where(beyond, sobel(effect, level), limits)
+
+
+def _single_sd_quantiles(effect: Effect, level: float) -> np.ndarray:
+    spread = quantile(sorted_bootstrap(effect), tails(level)) - effect.estimate
+    return spread / _bootstrap_sd(effect)
+
+
+def _second_order_se(effect: Effect) -> np.ndarray:
+    return np.hypot(effect.se, effect.se_a * effect.se_b)
 
 
 @functools.cache
