@@ -21,12 +21,16 @@ sphinx:
     - sphinx.ext.autosummary
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
+    - sphinx_reredirects
   local_extensions:
     run_chapters: book/_ext
     offline_theme: book/_ext
   config:
     language: en
     numfig: false
+    # An address that has been published keeps leading to its page.
+    redirects:
+      book/22-replication-report: report/index.html
     myst_heading_anchors: 3
     nb_merge_streams: true
     nb_code_prompt_show: Show the code

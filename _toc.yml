@@ -40,10 +40,16 @@ parts:
     chapters:
       - file: book/20-several-mediators
       - file: book/21-your-own-data
-  - caption: The report
-    numbered: 1
+  - caption: The replication report
     chapters:
-      - file: book/22-replication-report
+      - file: book/report/index
+      - file: book/report/standard
+      - file: book/report/caron-valois
+      - file: book/report/mackinnon
+      - file: book/report/chen
+      - file: book/report/held
+      - file: book/report/reverser
+      - file: book/report/evidence
   - caption: For readers and lecturers
     chapters:
       - file: book/course-plan

@@ -2,6 +2,7 @@
 
 import ast
 import dataclasses
+import importlib
 import inspect
 import re
 from pathlib import Path
@@ -57,6 +58,16 @@ def test_the_reference_documents_exactly_the_exported_names():
 
 def test_the_names_on_record_are_the_names_offered():
     assert {line.partition("(")[0] for line in RELEASED} == set(offered())
+
+
+def test_what_the_released_chapters_import_or_call_is_still_there():
+    for name in (ROOT / "tests" / "released_chapter_names.txt").read_text("utf-8").split():
+        found = mc
+        for part in name.split(".")[1:]:
+            if not hasattr(found, part) and inspect.ismodule(found):
+                importlib.import_module(f"{found.__name__}.{part}")
+            assert hasattr(found, part), name
+            found = getattr(found, part)
 
 
 @pytest.mark.parametrize("line", [line for line in RELEASED if "(" in line])

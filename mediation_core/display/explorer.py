@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._output import building_book, in_notebook, publish, require_text
-from .style import data_uri, image_html, rasterize, show
+from .style import captioned, data_uri, image_html, rasterize, show
 
 if TYPE_CHECKING:
     from ipywidgets import VBox
@@ -41,6 +41,7 @@ def explore(
     /,
     *,
     alt: str,
+    caption: str | None = None,
     labels: Mapping[str, str] | None = None,
     start: Mapping[str, Any] | None = None,
     **values: Iterable[Any],
@@ -56,6 +57,8 @@ def explore(
         Takes one keyword argument per slider and returns a matplotlib Figure.
     alt : str
         What the figure shows.
+    caption : str, optional
+        What to see in it.
     labels : dict, optional
         A slider's label, by argument name. The default is the name.
     start : dict, optional
@@ -74,14 +77,16 @@ def explore(
     [Figure: A straight line (slope: 0.5)]
     """
     require_text(alt, "alt", "what the figure shows")
+    if caption is not None and not isinstance(caption, str):  # a slider that has this name
+        values, caption = values | {"caption": caption}, None
     sliders = _sliders(values, labels or {}, start or {})
     first = tuple(slider.start for slider in sliders)
     if building_book():
-        publish(_frames_html(draw, sliders, alt), f"[Explorer: {alt}]")
+        publish(captioned(_frames_html(draw, sliders, alt), caption), f"[Explorer: {alt}]")
     elif in_notebook():
         from IPython.display import display
 
-        display(_widgets(draw, sliders, alt))
+        display(_widgets(draw, sliders, alt, caption))
     else:
         show(draw(**_arguments(sliders, first)), alt=_describe(alt, sliders, first))
 
@@ -124,7 +129,9 @@ def _describe(alt: str, sliders: list[Slider], position: tuple[int, ...]) -> str
     return f"{alt} ({'; '.join(settings)})"
 
 
-def _widgets(draw: Callable[..., Figure], sliders: list[Slider], alt: str) -> VBox:
+def _widgets(
+    draw: Callable[..., Figure], sliders: list[Slider], alt: str, caption: str | None
+) -> VBox:
     import ipywidgets as widgets
 
     controls = [
@@ -143,7 +150,7 @@ def _widgets(draw: Callable[..., Figure], sliders: list[Slider], alt: str) -> VB
     def render() -> str:
         position = tuple(control.index for control in controls)
         image = rasterize(draw(**_arguments(sliders, position)))
-        return image_html(image, _describe(alt, sliders, position))
+        return captioned(image_html(image, _describe(alt, sliders, position)), caption)
 
     def redraw(_change: object) -> None:
         try:

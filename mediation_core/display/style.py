@@ -79,7 +79,7 @@ def use_style() -> None:
     )
 
 
-def show(figure: Figure, *, alt: str) -> None:
+def show(figure: Figure, *, alt: str, caption: str | None = None) -> None:
     """Show a figure with a description for readers who cannot see it, then close it.
 
     Parameters
@@ -88,6 +88,8 @@ def show(figure: Figure, *, alt: str) -> None:
         The figure.
     alt : str
         What the figure shows. Outside a notebook this is printed in its place.
+    caption : str, optional
+        What to see in it. The built book numbers the figures that have one.
 
     Examples
     --------
@@ -96,7 +98,17 @@ def show(figure: Figure, *, alt: str) -> None:
     [Figure: An empty figure]
     """
     require_text(alt, "alt", "what the figure shows")
-    publish(image_html(rasterize(figure), alt), f"[Figure: {alt}]")
+    publish(captioned(image_html(rasterize(figure), alt), caption), f"[Figure: {alt}]")
+
+
+def captioned(html: str, caption: str | None) -> str:
+    if caption is None:
+        return html
+    require_text(caption, "caption", "what to see in the figure")
+    return (
+        f'<figure class="mc-captioned" style="margin:0">{html}'
+        f'<figcaption class="tex2jax_ignore mathjax_ignore">{escape(caption)}</figcaption></figure>'
+    )
 
 
 def rasterize(figure: Figure) -> Image:

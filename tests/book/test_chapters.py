@@ -7,8 +7,10 @@ import nbformat
 import pytest
 
 ROOT = Path(__file__).parents[2]
-NOTEBOOKS = sorted((ROOT / "book").glob("*.ipynb"))
-LESSONS = [path for path in NOTEBOOKS if path.stem[:2].isdigit() and "report" not in path.stem]
+NOTEBOOKS = sorted((ROOT / "book").glob("*.ipynb")) + sorted(
+    (ROOT / "book" / "report").glob("*.ipynb")
+)
+LESSONS = [path for path in NOTEBOOKS if path.stem[:2].isdigit()]
 
 
 def each(paths):

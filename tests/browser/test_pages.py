@@ -81,7 +81,7 @@ def test_images_load_and_have_alt_text(page):
 
 def test_each_slider_changes_its_figure_by_keyboard_and_mouse(page, source):
     explorers = page.locator(".mc-explorer").all()
-    if re.match(r"\d\d-", source.name) and "report" not in source.name:
+    if re.match(r"\d\d-", source.name):
         assert explorers
     for explorer in explorers:
         image = explorer.locator("img")

@@ -1,5 +1,20 @@
 """The book as a whole."""
 
+from pathlib import Path
+
+import pytest
+
+RELEASED = (Path(__file__).parent / "released_pages.txt").read_text("utf-8").split()
+
+
+@pytest.mark.parametrize("address", RELEASED)
+def test_a_released_address_still_leads_to_a_page(browser, site, address):
+    page = browser.new_page(offline=True)
+    page.goto((site / address).as_uri(), wait_until="commit")
+    page.locator("article h1").first.wait_for()
+    assert page.title()
+    page.close()
+
 
 def test_index_leads_to_the_front_page(visit, site):
     page = visit((site / "book" / "index.html").as_uri())

@@ -3,9 +3,7 @@ import pytest
 import statsmodels.api as sm
 
 import mediation_core as mc
-from mediation_core.studies import caron_valois as study
 from mediation_core.studies.caron_valois import listings, tables
-from mediation_core.studies.claims import Verdict
 
 
 @pytest.mark.parametrize(("number", "size"), [(4, 21), (5, 9), (6, 7)])
@@ -41,16 +39,6 @@ def test_listing_5_often_asks_for_a_probability_above_one():
 def test_unknown_table_is_explained():
     with pytest.raises(ValueError, match="power_table"):
         tables.compare(2)
-
-
-def test_verdicts():
-    verdicts = {claim.item: claim.verdict for claim in study.claims()}
-    corrected = ["Table 2, Baron–Kenny", "Table 2, Sobel", "Table 2, bootstrap", "Listing 3"]
-    missed = ["Table 1", "Table 3, b_my", "Table 7, indirect effect", "Listing 5"]
-    assert {k: v for k, v in verdicts.items() if v != Verdict.REPRODUCED} == (
-        dict.fromkeys(corrected, Verdict.CORRECTED) | dict.fromkeys(missed, Verdict.NOT_REPRODUCED)
-    )
-    assert len(verdicts) == 20
 
 
 def test_table_1_is_a_sample_of_the_stated_population():

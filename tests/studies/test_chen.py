@@ -11,7 +11,6 @@ from scipy import stats
 import mediation_core as mc
 from mediation_core.studies import chen
 from mediation_core.studies.chen import beyond, design, methods
-from mediation_core.studies.claims import Verdict
 
 SMALL = 16
 
@@ -145,20 +144,8 @@ def test_tuning_takes_away_power_that_was_bought_and_leaves_power_that_is_real()
         chen.at_equal_type1(rates, target=0.5)
 
 
-def test_the_verdicts_follow_the_results(small_run, monkeypatch):
-    table = small_run[0]
-    stand_ins = {"t4z": "t3", "percentile": "t3_repaired"}  # T3 itself is too slow for a test
-    extra = table[table["method"].isin(stand_ins)].replace({"method": stand_ins})
-    results = pd.concat([table, extra], ignore_index=True)
-    monkeypatch.setattr(design, "results", lambda: results)
-    monkeypatch.setattr(design, "replications", lambda: made_up_samples(40))
-
-    found = chen.claims()
-    verdicts = {claim.item: claim.verdict for claim in found}
-    assert len(verdicts) == len(found)
-    assert verdicts["Table 1, T4z"] == Verdict.REPRODUCED
-    assert verdicts["Table 1, T3"] == Verdict.CORRECTED
-    assert verdicts["Table A.1"] == verdicts["Bias"] == Verdict.NOT_REPRODUCED
-
+def test_the_comparison_follows_the_results(small_run):
+    results = small_run[0].copy()
+    assert chen.compare("type1", results=results)["agrees"]["t4z"]
     results.loc[results["method"] == "t4z", "rejection"] = 0.5
-    assert not chen.compare("type1")["agrees"]["t4z"]
+    assert not chen.compare("type1", results=results)["agrees"]["t4z"]

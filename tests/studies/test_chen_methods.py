@@ -45,8 +45,9 @@ def test_t1_follows_equations_35_to_42(fit, limits):
     steps = fit.se / fit.n**0.5 * equation_37(stats.norm.ppf([0.95, 0.05]), gamma, fit.n)
     assert list(limits.loc["t1_lower"]) == pytest.approx([fit.indirect - steps[0], np.inf])
     assert list(limits.loc["t1_upper"]) == pytest.approx([-np.inf, fit.indirect - steps[1]])
-    steps = variance**0.5 * equation_37(stats.norm.ppf([0.975, 0.025]), gamma, 1)
-    assert list(limits.loc["t1_repaired"]) == pytest.approx(fit.indirect - steps)
+    t = (fit.indirect - limits.loc["t1_repaired"].to_numpy()) / variance**0.5
+    cubic = t + gamma * t**2 / 6 + gamma**2 * t**3 / 108 + gamma / 6
+    assert cubic == pytest.approx(stats.norm.ppf([0.975, 0.025]))
 
 
 def test_t2_follows_equations_43_to_48(fit, limits):

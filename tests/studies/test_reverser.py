@@ -4,7 +4,6 @@ from numpy.testing import assert_allclose
 
 import mediation_core as mc
 from mediation_core.studies import reverser
-from mediation_core.studies.claims import Verdict
 
 
 @pytest.mark.parametrize(
@@ -31,21 +30,3 @@ def test_pnas2015_has_three_reversers():
     assert found.reversers == [28, 26, 3]
     refits = [smf.ols("y ~ x", data.drop(row)).fit().pvalues["x"] for row in found.reversers]
     assert_allclose(found.table["p_value"][found.reversers], refits)
-
-
-def test_the_report_is_whole_without_pnas2015(monkeypatch):
-    def absent():
-        raise FileNotFoundError
-
-    monkeypatch.setattr(reverser, "pnas2015", absent)
-    claims = reverser.claims()
-    by_verdict = {v: {claim.item for claim in claims if claim.verdict == v} for v in Verdict}
-    assert sum(map(len, by_verdict.values())) == len(claims)
-    assert "PNAS2015" in by_verdict[Verdict.NOT_TESTABLE]
-    assert by_verdict[Verdict.NOT_REPRODUCED] == {"jackLM"}
-    assert by_verdict[Verdict.CORRECTED] == {"lmInfl, example 1, p", "lmInfl, example 2, p without"}
-
-
-def test_a_wrong_p_value_would_not_pass():
-    assert reverser._p_claim("", "", "0.0227", 0.0225).verdict == Verdict.NOT_REPRODUCED
-    assert reverser._p_claim("", "", "0.0227", 0.02276).verdict == Verdict.NOT_REPRODUCED

@@ -13,7 +13,6 @@ from mediation_core.studies.chen.beyond import (
 from mediation_core.studies.chen.comparison import bias_summary, compare, published, spread, summary
 from mediation_core.studies.chen.design import SEEDS, full, replications, results
 from mediation_core.studies.chen.example import atlas_lambda, every_interval, narrowing
-from mediation_core.studies.chen.findings import claims
 from mediation_core.studies.chen.methods import LABELS
 from mediation_core.studies.chen.model import (
     bias_association,
@@ -21,18 +20,14 @@ from mediation_core.studies.chen.model import (
     paired_difference,
     slices,
 )
-from mediation_core.studies.chen.notes import DECISIONS, ERRATA
 
 __all__ = [
-    "DECISIONS",
-    "ERRATA",
     "LABELS",
     "SEEDS",
     "at_equal_type1",
     "atlas_lambda",
     "bias_association",
     "bias_summary",
-    "claims",
     "compare",
     "every_interval",
     "full",

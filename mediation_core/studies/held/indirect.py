@@ -16,6 +16,7 @@ from mediation_core.replication.rules import RULES, Route
 from mediation_core.studies.store import once
 
 SEED = 20220601
+SEEDS = {"Rules for replicating an indirect effect (our extension)": SEED}
 ALPHA = 0.025
 NULLS = [(0, 0), (0, 0.14), (0, 0.39), (0, 0.59), (0.59, 0)]
 EFFECTS = [(0.14, 0.14), (0.14, 0.39), (0.26, 0.26), (0.26, 0.59), (0.39, 0.39), (0.59, 0.59)]

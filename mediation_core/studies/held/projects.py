@@ -52,6 +52,14 @@ class Results:
     recomputed: bool  # from the 143 pairs just now, not read from the stored files
 
 
+def like(printed: str, value: float) -> str:
+    """`value` written as `printed` is, so that the two are equal if they agree."""
+    if printed.startswith("<"):
+        return printed if value < float(printed[1:]) else f"{value:.2g}"
+    digits = len(printed.rstrip("%").partition(".")[2])
+    return f"{value:.{digits}{'%' if printed.endswith('%') else 'f'}}"
+
+
 def results() -> Results:
     """Recomputed if the 143 pairs are at hand, and otherwise as stored."""
     try:

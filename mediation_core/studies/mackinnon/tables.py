@@ -111,6 +111,23 @@ def table_4(results: pd.DataFrame) -> pd.DataFrame:
     return counts
 
 
+def scorecard(results: pd.DataFrame) -> pd.DataFrame:
+    """Study 2 in one row per method: error rates at the 95% level, and Table 4's count."""
+    rows = results[results["level"] == 0.95]
+    zero = rows[rows["indirect"] == 0].groupby("method")["rejection"]
+    nonzero = rows[rows["indirect"] != 0].groupby("method")
+    card = pd.DataFrame(
+        {
+            "type_1": zero.mean(),
+            "worst_type_1": zero.max(),
+            "power": nonzero["rejection"].mean(),
+            "power_mcse": nonzero["rejection_mcse"].agg(lambda e: (e**2).sum() ** 0.5 / len(e)),
+            "tails_outside": table_4(results)["overall total"],
+        }
+    )
+    return card.loc[list(METHODS)].astype({"tails_outside": int})
+
+
 def pair(a: float, b: float) -> str:
     return f"{a:g}, {b:g}".replace("0.", ".")
 

@@ -6,6 +6,7 @@ what the paper's text says that it shows.
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,9 +15,10 @@ from scipy.stats import norm
 
 from mediation_core import replication as rep
 from mediation_core.replication.levels import GOLDEN_RATIO
-from mediation_core.studies.claims import Claim, verdict
-from mediation_core.studies.held import projects
+from mediation_core.studies.held import like, projects
 from mediation_core.studies.held.projects import PUBLISHED_TABLE1, PUBLISHED_TABLE2, Results
+
+from .entries import Check, Entry, Verdict, exact
 
 ASSESSING, PLANNING = "15-did-it-replicate", "16-planning-a-replication"
 PYC_RAWSON = {"r_o": 0.3765, "n_o": 36, "r_r": 0.1497, "n_r": 306}
@@ -24,28 +26,39 @@ NUMBER = re.compile(r"(?:< )?\d+(?:\.\d+)?%?")
 ALPHA, Z_ALPHA = 0.025, norm.isf(0.025)
 
 
-def claims() -> list[Claim]:
-    """Every table, figure and quoted number of the paper, beside ours."""
-    return [*assessment(), *planning(), *application(projects.results())]
+def verdicts() -> list[Entry]:
+    results = projects.results()
+    evidence = "computed" if results.recomputed else "stored"
+    applied = [replace(entry, evidence=evidence) for entry in application(results)]
+    return [*assessment(), *planning(), *applied]
 
 
-def like(printed: str, value: float) -> str:
-    """`value` written as `printed` is, so that the two are equal if they agree."""
-    if printed.startswith("<"):
-        return printed if value < float(printed[1:]) else f"{value:.2g}"
-    digits = len(printed.rstrip("%").partition(".")[2])
-    return f"{value:.{digits}{'%' if printed.endswith('%') else 'f'}}"
+def checks() -> list[Check]:
+    z_o, c, points = 2.5, 2.0, projects.results().figure6
+    law_of_d = norm(loc=1, scale=1 / np.sqrt(c * z_o**2))
+    return [
+        Check(
+            "Equation 10",
+            "With the root over c alone, it gives the power that the stated law of d implies.",
+            bool(np.isclose(rep.power(z_o, c), law_of_d.sf(rep.minimum_effect(z_o, c)))),
+        ),
+        Check(
+            "Figure 6",
+            "It has the 143 pairs of Table 1, and the 6 discrepant ones of Table 2.",
+            (len(points), (points.success != points.two_trials).sum()) == (143, 6),
+        ),
+    ]
 
 
-def numbers(item: str, what: str, printed: str, values: Sequence[float], chapter: str) -> Claim:
+def numbers(item: str, what: str, printed: str, values: Sequence[float], chapter: str) -> Entry:
     """`printed` with each of its numbers, in turn, replaced by one of `values`."""
     *words, end = NUMBER.split(printed)
     parts = zip(words, NUMBER.findall(printed), values, strict=True)
     ours = "".join(before + like(text, value) for before, text, value in parts) + end
-    return Claim(item, what, printed, ours, verdict(ours == printed), chapter)
+    return Entry(item, what, printed, ours, exact(ours == printed), chapter)
 
 
-def assessment() -> Iterator[Claim]:
+def assessment() -> Iterator[Entry]:
     study = rep.assess(**PYC_RAWSON).iloc[0]  # type: ignore[arg-type]
     evidence = study.z_o, study.z_r, study.c
     estimates = [
@@ -96,7 +109,7 @@ def assessment() -> Iterator[Claim]:
         yield numbers(item, what, printed, values, ASSESSING)
 
 
-def planning() -> Iterator[Claim]:
+def planning() -> Iterator[Entry]:
     def even_chance(calibration: str, kept: float) -> float:
         """The p_o at which the limiting relative effect size is the one expected."""
         limit = partial(rep.minimum_effect, c=np.inf, calibration=calibration)
@@ -131,31 +144,16 @@ def planning() -> Iterator[Claim]:
     ]:
         yield numbers(item, what, printed, values, PLANNING)
 
-    z_o, c = 2.5, 2.0
-    d_min = rep.minimum_effect(z_o, c)
-    exact = norm.sf(d_min, loc=1, scale=1 / np.sqrt(c * z_o**2))  # the law of d, as stated above it
-    as_printed, ours = norm.cdf(np.sqrt(c * z_o) * (1 - d_min)), rep.power(z_o, c)
-    yield Claim(
-        "Equation 10",
-        "Conditional power, here at z_o = 2.5 and c = 2",
-        f"{as_printed:.3f} by the formula in our copy",
-        f"{ours:.3f}, with the root over c alone",
-        verdict(
-            bool(np.isclose(as_printed, exact)), after_correction=bool(np.isclose(ours, exact))
-        ),
-        PLANNING,
-    )
-
     sizes = np.geomspace(0.05, 20, 60)
     least_c = brentq(lambda c: rep.type1_error(c) - ALPHA**2, 0.1, 2)
     falls = (np.diff(rep.type1_error(sizes)) < 0).all()
     nominal = rep.type1_error(sizes, calibration="nominal").max()
-    yield Claim(
+    yield Entry(
         "Figure 4, Type I error",
         "It falls with c, and is below α²: always at the nominal level, for large c at the golden",
         "c > 0.85",
         f"c > {least_c:.3f}",
-        verdict(bool(falls and nominal < ALPHA**2 and 0.84 < least_c <= 0.85)),
+        exact(bool(falls and nominal < ALPHA**2 and 0.84 < least_c <= 0.85)),
         PLANNING,
     )
 
@@ -163,25 +161,25 @@ def planning() -> Iterator[Claim]:
         rep.project_power(sizes, calibration=name) for name in ("golden", "nominal", "two_trials")
     )
     limits = golden[-1] > 0.9 and round(nominal[-1], 1) == 0.8 and round(two_trials[-1], 2) == 0.9
-    yield Claim(
+    yield Entry(
         "Figure 4, project power",
         "For large c and an original with 90% power: golden level, nominal level, two trials",
         "above 90%, around 80%, 90%",
         f"{golden[-1]:.1%}, {nominal[-1]:.1%}, {two_trials[-1]:.1%} at c = 20",
-        verdict(bool(limits)),
+        exact(bool(limits)),
         PLANNING,
     )
-    yield Claim(
+    yield Entry(
         "Section 3.3, uniform gains",
         "With an original of 90% power, the golden level has more project power than two trials",
         "at every c",
         f"at least {100 * (golden - two_trials).min():.1f} points more, for c from 0.05 to 20",
-        verdict(bool((golden > two_trials).all())),
+        exact(bool((golden > two_trials).all())),
         PLANNING,
     )
 
 
-def application(results: Results) -> Iterator[Claim]:
+def application(results: Results) -> Iterator[Entry]:
     table1 = results.table1.set_index("project")
     what = "Relative effect sizes, success rates, and the pairs on which the two criteria disagree"
     template = (
@@ -195,43 +193,36 @@ def application(results: Results) -> Iterator[Claim]:
     agree = sum(
         text == like(text, value) for text, value in zip(printed.flat, ours.flat, strict=False)
     )
-    yield Claim(
+    yield Entry(
         "Table 2",
         "c, d and three p-values for each pair on which the two criteria disagree",
         f"{len(printed)} pairs, {printed.size} numbers",
         f"{len(ours)} pairs, {agree} numbers equal",
-        verdict(ours.shape == printed.shape and agree == printed.size),
+        exact(ours.shape == printed.shape and agree == printed.size),
         ASSESSING,
     )
 
-    points = results.figure6
     rates = results.figure7.join(table1.pairs, on="project")
     share = (rates.success + rates.two_trials - 2 * rates.both) / 100
     discrepant = (share * rates.pairs).round().astype(int)
     both_ways = rates.project[(rates.success > rates.both) & (rates.two_trials > rates.both)]
-    yield numbers(
-        "Figure 6",
-        "Pairs in all, and pairs on which the two criteria disagree",
-        "143, 6",
-        [len(points), (points.success != points.two_trials).sum()],
-        ASSESSING,
-    )
     over = rates.limiting_effect[discrepant > 3].nunique()
-    yield Claim(
+    yield Entry(
         "Figure 7, discrepancies",
-        "Discrepant pairs in a project, for limiting relative effect sizes from 0.5 to 1.1",
+        "Discrepant pairs in a project, for limiting relative effect sizes from 0.5 to 1.1. The "
+        "paper does not give its grid, and one coarser than ours could step over the exception",
         "0 to 3",
         f"{discrepant.min()} to {discrepant.max()}; above 3 at {over} of "
         f"{rates.limiting_effect.nunique()} values",
-        verdict(bool(discrepant.min() == 0 and discrepant.max() == 3)),
+        Verdict.INCONCLUSIVE if over == 1 else exact(discrepant.max() == 3),
         ASSESSING,
     )
-    yield Claim(
+    yield Entry(
         "Figure 7, directions",
         "Projects in which, at one level, each criterion passes a pair that the other fails",
         "Psychology",
         ", ".join(both_ways.unique()),
-        verdict(set(both_ways) == {"Psychology"}),
+        exact(set(both_ways) == {"Psychology"}),
         ASSESSING,
     )
     yield numbers(
