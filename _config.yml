@@ -25,11 +25,32 @@ sphinx:
   local_extensions:
     run_chapters: book/_ext
     offline_theme: book/_ext
+    ship_wheel: book/_ext
   config:
     language: en
     numfig: false
     # An address that has been published keeps leading to its page.
     redirects:
+      book/02-generating-data: 03-generating-data.html
+      book/03-classical-tests: 04-classical-tests.html
+      book/04-product-distribution: 05-product-distribution.html
+      book/05-jackknife-and-bootstrap: 06-jackknife-and-bootstrap.html
+      book/06-bc-and-bca: 08-bc-and-bca.html
+      book/07-bootstrap-t-and-q: 09-bootstrap-t-and-q.html
+      book/08-judging-an-interval: 10-judging-an-interval.html
+      book/09-power: 11-power.html
+      book/10-mackinnon-study-1: 12-mackinnon-study-1.html
+      book/11-mackinnon-study-2: 13-mackinnon-study-2.html
+      book/12-other-bias-corrections: 14-other-bias-corrections.html
+      book/13-transformations: 15-transformations.html
+      book/14-which-interval: 16-which-interval.html
+      book/15-did-it-replicate: 17-did-it-replicate.html
+      book/16-planning-a-replication: 18-planning-a-replication.html
+      book/17-replicating-an-indirect-effect: 19-replicating-an-indirect-effect.html
+      book/18-significance-reversal: 20-significance-reversal.html
+      book/19-fragile-indirect-effect: 21-fragile-indirect-effect.html
+      book/20-several-mediators: 07-several-mediators.html
+      book/21-your-own-data: 22-your-own-data.html
       book/22-replication-report: report/index.html
     myst_heading_anchors: 3
     nb_merge_streams: true

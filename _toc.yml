@@ -5,41 +5,42 @@ parts:
     numbered: 1
     chapters:
       - file: book/01-mediation-model
-      - file: book/02-generating-data
-      - file: book/03-classical-tests
-      - file: book/04-product-distribution
-  - caption: Resampling
+      - file: book/02-when-is-it-mediation
+      - file: book/03-generating-data
+      - file: book/04-classical-tests
+      - file: book/05-product-distribution
+  - caption: The bootstrap
     numbered: 1
     chapters:
-      - file: book/05-jackknife-and-bootstrap
-      - file: book/06-bc-and-bca
-      - file: book/07-bootstrap-t-and-q
+      - file: book/06-jackknife-and-bootstrap
+      - file: book/07-several-mediators
+      - file: book/08-bc-and-bca
+      - file: book/09-bootstrap-t-and-q
   - caption: Putting the methods to the test
     numbered: 1
     chapters:
-      - file: book/08-judging-an-interval
-      - file: book/09-power
-      - file: book/10-mackinnon-study-1
-      - file: book/11-mackinnon-study-2
-      - file: book/12-other-bias-corrections
-      - file: book/13-transformations
-      - file: book/14-which-interval
+      - file: book/10-judging-an-interval
+      - file: book/11-power
+      - file: book/12-mackinnon-study-1
+      - file: book/13-mackinnon-study-2
+      - file: book/14-other-bias-corrections
+      - file: book/15-transformations
+      - file: book/16-which-interval
   - caption: Will it replicate?
     numbered: 1
     chapters:
-      - file: book/15-did-it-replicate
-      - file: book/16-planning-a-replication
-      - file: book/17-replicating-an-indirect-effect
+      - file: book/17-did-it-replicate
+      - file: book/18-planning-a-replication
+      - file: book/19-replicating-an-indirect-effect
   - caption: Is it fragile?
     numbered: 1
     chapters:
-      - file: book/18-significance-reversal
-      - file: book/19-fragile-indirect-effect
+      - file: book/20-significance-reversal
+      - file: book/21-fragile-indirect-effect
   - caption: In practice
     numbered: 1
     chapters:
-      - file: book/20-several-mediators
-      - file: book/21-your-own-data
+      - file: book/22-your-own-data
   - caption: The replication report
     chapters:
       - file: book/report/index
@@ -52,6 +53,7 @@ parts:
       - file: book/report/evidence
   - caption: For readers and lecturers
     chapters:
+      - file: book/running
       - file: book/course-plan
       - file: book/glossary
       - file: book/references

@@ -6,6 +6,7 @@ downloaded chapter has no outputs.
 """
 
 import base64
+import itertools
 import json
 import os
 import re
@@ -25,6 +26,7 @@ from sphinx.util import logging
 
 HERE = Path(__file__).parent
 CSV_LINK = re.compile(r'<a download="([\w-]+\.csv)" href="data:text/csv;base64,([^"]*)"')
+CAPTION = re.compile(r"<figcaption[^>]*>")
 
 logger = logging.getLogger(__name__)
 executed: dict[str, str] = {}
@@ -62,6 +64,7 @@ def run_chapters(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> Non
         except (CellExecutionError, CellTimeoutError, RuntimeError) as error:
             logger.warning("a cell failed:\n%s", error, location=name)
         write_downloads(notebook, html)
+        number_figures(notebook, path.stem)
         executed[name] = nbformat.writes(notebook)
 
     paths = {name: Path(env.doc2path(name)) for name in sorted(docnames)}
@@ -88,6 +91,17 @@ def write_downloads(notebook: nbformat.NotebookNode, html: Path) -> None:
             for name, content in CSV_LINK.findall(output.get("data", {}).get("text/html", "")):
                 html.mkdir(parents=True, exist_ok=True)
                 (html / name).write_bytes(base64.b64decode(content))
+
+
+def number_figures(notebook: nbformat.NotebookNode, page: str) -> None:
+    """Figure 6.2 in Chapter 6, and Figure C.2 on a page such as the report's "chen"."""
+    prefix, count = int(page[:2]) if page[:2].isdigit() else page[0].upper(), itertools.count(1)
+    for cell in saved_outputs.code_cells(notebook):
+        for data in (output.get("data", {}) for output in cell.outputs):
+            if "text/html" in data:
+                data["text/html"] = CAPTION.sub(
+                    lambda tag: f"{tag[0]}<b>Figure {prefix}.{next(count)}.</b> ", data["text/html"]
+                )
 
 
 def supply_outputs(app: Sphinx, docname: str, source: list[str]) -> None:

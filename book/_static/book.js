@@ -1,27 +1,65 @@
 "use strict";
 
-// The sliders choose among frames drawn by mediation_core.display.explore.
+// A slider or a row of buttons, as one interface: its options, and which of them is chosen.
+function control(element) {
+  const label = element.getAttribute("aria-label");
+  if (element.matches("input")) {
+    const texts = JSON.parse(element.dataset.texts);
+    element.addEventListener("input", () => {
+      element.setAttribute("aria-valuetext", texts[element.valueAsNumber]);
+      element.nextElementSibling.textContent = texts[element.valueAsNumber];
+    });
+    return { label, texts, chosen: () => element.valueAsNumber };
+  }
+  const buttons = [...element.children];
+  for (const button of buttons) {
+    button.addEventListener("click", () => {
+      buttons.forEach((other) => other.setAttribute("aria-pressed", other === button));
+      element.dispatchEvent(new Event("input", { bubbles: true }));
+    });
+  }
+  const chosen = () => buttons.findIndex((button) => button.getAttribute("aria-pressed") === "true");
+  return { label, texts: buttons.map((button) => button.textContent), chosen };
+}
+
+function startPlayer(button) {
+  const slider = button.previousElementSibling.querySelector("input");
+  let timer = null;
+  function stop() {
+    clearInterval(timer);
+    timer = null;
+    button.textContent = "Play";
+  }
+  function step() {
+    slider.value = slider.value === slider.max ? 0 : slider.valueAsNumber + 1;
+    slider.dispatchEvent(new Event("input", { bubbles: true }));
+    if (slider.value === slider.max) stop();
+  }
+  button.addEventListener("click", () => {
+    if (timer) return stop();
+    button.textContent = "Pause";
+    timer = setInterval(step, Number(button.dataset.ms));
+    step();
+  });
+  slider.addEventListener("input", (event) => event.isTrusted && stop());
+}
+
+// The controls choose among frames drawn by mediation_core.display.explore.
 function startExplorer(explorer) {
   const image = explorer.querySelector("img");
-  const sliders = [...explorer.querySelectorAll("input")];
-  const texts = sliders.map((slider) => JSON.parse(slider.dataset.texts));
+  const controls = [...explorer.querySelectorAll("input, .mc-choice")].map(control);
   const frames = JSON.parse(explorer.querySelector("script").textContent).map(
     (frame) => frame ?? image.src,
   );
 
   function update() {
-    let frame = 0;
-    const settings = sliders.map((slider, i) => {
-      const text = texts[i][slider.valueAsNumber];
-      frame = frame * texts[i].length + slider.valueAsNumber;
-      slider.setAttribute("aria-valuetext", text);
-      slider.nextElementSibling.textContent = text;
-      return `${slider.getAttribute("aria-label")}: ${text}`;
-    });
+    const frame = controls.reduce((sum, { texts, chosen }) => sum * texts.length + chosen(), 0);
+    const settings = controls.map(({ label, texts, chosen }) => `${label}: ${texts[chosen()]}`);
     image.src = frames[frame];
     image.alt = `${explorer.dataset.alt} (${settings.join("; ")})`;
   }
 
+  explorer.querySelectorAll(".mc-play").forEach(startPlayer);
   explorer.addEventListener("input", update);
   update();
 }

@@ -1,4 +1,4 @@
-"""A figure with sliders: widgets in a live kernel, frames drawn ahead in the built book."""
+"""A figure with controls: widgets in a live kernel, frames drawn ahead in the built book."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 MAX_FRAMES = 200
+PLAY_MS = 600
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,12 @@ class Slider:
     label: str
     values: list[Any]
     start: int
+    plays: bool = False
+
+    @property
+    def is_choice(self) -> bool:
+        """Words have no order to slide along, so they get buttons."""
+        return not self.plays and all(isinstance(value, str) for value in self.values)
 
     @property
     def texts(self) -> list[str]:
@@ -42,11 +49,12 @@ def explore(
     *,
     alt: str,
     caption: str | None = None,
+    play: str | None = None,
     labels: Mapping[str, str] | None = None,
     start: Mapping[str, Any] | None = None,
     **values: Iterable[Any],
 ) -> None:
-    """Show a figure with a slider for each of its arguments.
+    """Show a figure with a slider for each numeric argument, and buttons for each that is text.
 
     In Jupyter the figure is redrawn as a slider moves. The book's build draws every
     combination ahead, so that the sliders work without Python.
@@ -59,6 +67,8 @@ def explore(
         What the figure shows.
     caption : str, optional
         What to see in it.
+    play : str, optional
+        The argument whose slider gets a Play button, for a figure that builds up step by step.
     labels : dict, optional
         A slider's label, by argument name. The default is the name.
     start : dict, optional
@@ -77,9 +87,12 @@ def explore(
     [Figure: A straight line (slope: 0.5)]
     """
     require_text(alt, "alt", "what the figure shows")
-    if caption is not None and not isinstance(caption, str):  # a slider that has this name
+    # A list under either of these names is a slider's values.
+    if caption is not None and not isinstance(caption, str):
         values, caption = values | {"caption": caption}, None
-    sliders = _sliders(values, labels or {}, start or {})
+    if play is not None and not isinstance(play, str):
+        values, play = values | {"play": play}, None
+    sliders = _sliders(values, labels or {}, start or {}, play)
     first = tuple(slider.start for slider in sliders)
     if building_book():
         publish(captioned(_frames_html(draw, sliders, alt), caption), f"[Explorer: {alt}]")
@@ -92,12 +105,19 @@ def explore(
 
 
 def _sliders(
-    values: Mapping[str, Iterable[Any]], labels: Mapping[str, str], start: Mapping[str, Any]
+    values: Mapping[str, Iterable[Any]],
+    labels: Mapping[str, str],
+    start: Mapping[str, Any],
+    play: str | None,
 ) -> list[Slider]:
     if not values:
         raise ValueError("explore needs a slider; list an argument's values, as in n=[25, 50].")
-    for option, given in (("labels", labels), ("start", start)):
-        if unknown := sorted(set(given) - set(values)):
+    for option, given in (
+        ("labels", set(labels)),
+        ("start", set(start)),
+        ("play", {play} if play else set()),
+    ):
+        if unknown := sorted(given - set(values)):
             raise ValueError(f"{option} names {unknown}, but the sliders are {list(values)}.")
     sliders = []
     for name, given_values in values.items():
@@ -110,7 +130,9 @@ def _sliders(
         first = _text(start.get(name, steps[0]))
         if first not in texts:
             raise ValueError(f"start[{name!r}] is {first}; choose one of {', '.join(texts)}.")
-        sliders.append(Slider(name, labels.get(name, name), steps, texts.index(first)))
+        sliders.append(
+            Slider(name, labels.get(name, name), steps, texts.index(first), name == play)
+        )
     return sliders
 
 
@@ -135,7 +157,14 @@ def _widgets(
     import ipywidgets as widgets
 
     controls = [
-        widgets.SelectionSlider(
+        widgets.ToggleButtons(
+            options=slider.texts,
+            index=slider.start,
+            description=slider.label,
+            style={"button_width": "auto", "description_width": "initial"},
+        )
+        if slider.is_choice
+        else widgets.SelectionSlider(
             options=slider.texts,
             index=slider.start,
             description=slider.label,
@@ -162,7 +191,12 @@ def _widgets(
     picture.value = render()
     for control in controls:
         control.observe(redraw, names="index")
-    return widgets.VBox([*controls, picture])
+    players = []
+    for slider, control in zip(sliders, controls, strict=True):
+        if slider.plays:
+            players.append(widgets.Play(slider.start, max=len(slider.values) - 1, interval=PLAY_MS))
+            widgets.link((players[-1], "value"), (control, "index"))
+    return widgets.VBox([*controls, *players, picture])
 
 
 def _frames_html(draw: Callable[..., Figure], sliders: list[Slider], alt: str) -> str:
@@ -181,10 +215,26 @@ def _frames_html(draw: Callable[..., Figure], sliders: list[Slider], alt: str) -
     return (
         '<div class="mc-explorer tex2jax_ignore mathjax_ignore" role="group" '
         f'aria-label="Explorer" data-alt="{escape(alt)}">'
-        f'<div class="mc-sliders">{"".join(map(_slider_html, sliders))}</div>'
+        f'<div class="mc-sliders">{"".join(map(_control_html, sliders))}</div>'
         f"{image_html(opening, _describe(alt, sliders, first))}"
         f'<script type="application/json">{json.dumps(frames)}</script></div>'
     )
+
+
+def _control_html(slider: Slider) -> str:
+    if slider.is_choice:
+        return _buttons_html(slider)
+    button = f'<button type="button" class="mc-play" data-ms="{PLAY_MS}">Play</button>'
+    return _slider_html(slider) + button * slider.plays
+
+
+def _buttons_html(slider: Slider) -> str:
+    label = escape(slider.label)
+    buttons = "".join(
+        f'<button type="button" aria-pressed="{json.dumps(i == slider.start)}">{escape(text)}</button>'
+        for i, text in enumerate(slider.texts)
+    )
+    return f'<span>{label}</span><div class="mc-choice" role="group" aria-label="{label}">{buttons}</div>'
 
 
 def _slider_html(slider: Slider) -> str:

@@ -88,7 +88,7 @@ def assess_indirect(
 
     The sceptical p-value assumes a normal estimate, and a product of paths is not normal. By
     default each path is therefore assessed on its own, and all must succeed. This is the book's
-    extension, not part of the published method; Chapter 17 compares the rules.
+    extension, not part of the published method; Chapter 19 compares the rules.
 
     Parameters
     ----------

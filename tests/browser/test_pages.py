@@ -86,7 +86,7 @@ def test_each_slider_changes_its_figure_by_keyboard_and_mouse(page, source):
     for explorer in explorers:
         image = explorer.locator("img")
         sliders = explorer.get_by_role("slider").all()
-        assert sliders
+        assert sliders or explorer.locator(".mc-choice").count()
         for slider in sliders:
             label, opening = slider.get_attribute("aria-label"), slider.input_value()
             assert label
@@ -102,6 +102,45 @@ def test_each_slider_changes_its_figure_by_keyboard_and_mouse(page, source):
             assert hash(image.get_attribute("src")) == frames[0], label
             slider.fill(opening)
     assert page.problems == []
+
+
+def test_each_button_changes_its_figure(page):
+    for explorer in page.locator(".mc-explorer").all():
+        image = explorer.locator("img")
+        for choice in explorer.locator(".mc-choice").all():
+            frames = []
+            for button in choice.get_by_role("button").all():
+                button.press("Enter")
+                assert choice.locator("[aria-pressed=true]").all_inner_texts() == [
+                    button.inner_text()
+                ]
+                assert button.inner_text() in image.get_attribute("alt")
+                frames.append(hash(image.get_attribute("src")))
+            assert len(set(frames)) == len(frames) > 1
+
+
+def test_play_runs_to_the_end_and_stops(page):
+    for play in page.locator(".mc-play").all():
+        slider = play.locator("xpath=preceding-sibling::label[1]").get_by_role("slider")
+        last = int(slider.get_attribute("max"))
+        slider.fill(str(last - 2))
+        play.click()
+        play.get_by_text("Play").wait_for()
+        assert int(slider.input_value()) == last
+
+
+def test_every_figure_has_a_number_and_a_caption(page, source):
+    if source.stem != "index":
+        captions = page.locator(".mc-captioned figcaption").all_text_contents()
+        assert len(captions) == page.locator(".mc-figure").count()
+        numbers = [re.match(r"Figure \w+\.(\d+)\. \S", caption)[1] for caption in captions]
+        assert numbers == [str(k + 1) for k in range(len(captions))]
+
+
+def test_a_chapter_shows_at_most_120_numbers_in_open_tables(page, source):
+    if source.name[:2].isdigit():
+        cells = page.locator("article .cell:not(.tag_hide-cell) td").all_text_contents()
+        assert len(re.findall(r"\d*\.\d+|\d[\d,]*", " ".join(cells))) <= 120
 
 
 def test_page_fits_a_phone(page):

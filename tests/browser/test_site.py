@@ -1,5 +1,7 @@
 """The book as a whole."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -25,5 +27,17 @@ def test_index_leads_to_the_front_page(visit, site):
 
 def test_search_finds_a_chapter_offline(visit, site):
     page = visit((site / "search.html").as_uri() + "?q=jackknife")
-    page.locator("#search-results a[href*='05-jackknife-and-bootstrap']").first.wait_for()
+    page.locator("#search-results a[href*='06-jackknife-and-bootstrap']").first.wait_for()
     assert [problem for problem in page.problems if problem.startswith("outside")] == []
+
+
+def test_the_wheel_that_the_site_names_installs_and_has_the_stored_runs(site, tmp_path):
+    (wheel,) = (site / "package").glob("*.whl")
+    assert f"package/{wheel.name}[chapters]" in (site / "book" / "running.html").read_text("utf-8")
+    install = ["-m", "pip", "install", "--no-deps", "--no-index", "--target", tmp_path, wheel]
+    subprocess.run([sys.executable, *install], check=True, capture_output=True)
+    code = "from mediation_core.studies import stored; stored.load('chen'); print(stored.FOLDER)"
+    found = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True
+    )
+    assert Path(found.stdout.decode().strip()).is_relative_to(tmp_path)

@@ -120,3 +120,21 @@ def test_show_describes_and_closes_the_figure_on_white(displayed):
     assert image["alt"] == MARKUP
     assert (pixels(image["src"]) == 255).all()
     assert not plt.fignum_exists(figure.number)
+
+
+def test_live_words_get_buttons_and_play_moves_its_slider(displayed):
+    def titled(kind, step):
+        figure = Figure(figsize=(2, 1))
+        figure.suptitle(f"{kind} {step}")
+        return figure
+
+    explore(titled, alt="A title", play="step", kind=["one", "other"], step=[1, 2, 3])
+    buttons, slider, player, picture = displayed[0].children
+    assert type(buttons).__name__ == "ToggleButtons"
+    buttons.index, player.value = 1, 2
+    assert slider.index == 2 and "kind: other; step: 3" in picture.value
+
+
+def test_a_slider_may_still_be_called_caption_or_play(capsys):
+    explore(lambda caption, play: Figure(), alt="Nothing", caption=[1, 2], play=[3, 4])
+    assert "caption: 1; play: 3" in capsys.readouterr().out

@@ -15,8 +15,8 @@ from . import rules
 from .entries import Check, Entry, Verdict, exact, number
 from .rules import Comparison, Evidence
 
-GENERATING, CLASSICAL = "02-generating-data", "03-classical-tests"
-BCA, POWER = "06-bc-and-bca", "09-power"
+GENERATING, CLASSICAL = "03-generating-data", "04-classical-tests"
+BCA, POWER = "08-bc-and-bca", "11-power"
 TESTS = {"baron_kenny": "Baron–Kenny", "sobel": "Sobel", "listed_bootstrap": "bootstrap"}
 
 

@@ -14,7 +14,7 @@ from . import rules
 from .entries import Entry, number
 from .rules import Comparison, Evidence, Judgement
 
-CORRECTIONS, TRANSFORMATIONS = "12-other-bias-corrections", "13-transformations"
+CORRECTIONS, TRANSFORMATIONS = "14-other-bias-corrections", "15-transformations"
 # The median correction is the percentile interval by construction, so it is not counted again.
 GROUPS = {
     "controls": ["joint_significance", "percentile", "bc"],

@@ -21,7 +21,7 @@ class Entry:
     published: str
     ours: str
     verdict: Verdict
-    chapter: str  # the chapter that teaches it: "09-power"
+    chapter: str  # the chapter that teaches it: "11-power"
     mcse: float | None = None  # this and the last four are None where nothing is simulated
     evidence: str = "computed"  # in this build, or "stored"
     n_reps: float | None = None

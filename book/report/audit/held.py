@@ -20,7 +20,7 @@ from mediation_core.studies.held.projects import PUBLISHED_TABLE1, PUBLISHED_TAB
 
 from .entries import Check, Entry, Verdict, exact
 
-ASSESSING, PLANNING = "15-did-it-replicate", "16-planning-a-replication"
+ASSESSING, PLANNING = "17-did-it-replicate", "18-planning-a-replication"
 PYC_RAWSON = {"r_o": 0.3765, "n_o": 36, "r_r": 0.1497, "n_r": 306}
 NUMBER = re.compile(r"(?:< )?\d+(?:\.\d+)?%?")
 ALPHA, Z_ALPHA = 0.025, norm.isf(0.025)

@@ -13,7 +13,7 @@ from . import rules
 from .entries import Entry, Verdict, exact, number
 from .rules import Comparison, Evidence
 
-CHAPTER = "04-product-distribution"
+CHAPTER = "05-product-distribution"
 PATHS = {"a": 0.2731, "se_a": 0.0894, "b": 0.0736, "se_b": 0.0300}
 LAST_PLACE = 0.0001
 CRITICAL_VALUES = {(0.4, 1.2): (-1.8801, 2.3774), (3.0, 2.4): (-1.5969, 2.2683)}
@@ -76,7 +76,7 @@ def entries() -> Iterator[Entry]:
         f"percentile {_pair(TABLE_6['percentile'])}",
         "the data are not public",
         Verdict.NOT_TESTABLE,
-        "05-jackknife-and-bootstrap",
+        "06-jackknife-and-bootstrap",
     )
 
 

@@ -15,7 +15,7 @@ from . import rules
 from .entries import Entry, number
 from .rules import Comparison, Evidence, Judgement
 
-CHAPTERS = {1: "10-mackinnon-study-1", 2: "11-mackinnon-study-2"}
+CHAPTERS = {1: "12-mackinnon-study-1", 2: "13-mackinnon-study-2"}
 CONTENTS = {
     1: "Misses on each side of 95% intervals when ab = 0",
     2: "Misses on each side of 95% intervals when ab > 0",

@@ -12,7 +12,7 @@ from mediation_core.studies.reverser import SEEDS, example
 
 from .entries import Check, Entry, Verdict, exact
 
-CHAPTER = "18-significance-reversal"
+CHAPTER = "20-significance-reversal"
 MANUAL_SEED, _, OUR_SEED = SEEDS.values()
 
 
