@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import nbformat
+from build_inputs import digest, files_in
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
@@ -29,6 +31,15 @@ class Kernels:
         }
         if data := os.environ.get("MEDIATION_CORE_DATA"):
             self._variables["MEDIATION_CORE_DATA"] = str(Path(data).expanduser().resolve())
+
+    def compile_afresh_for(self, package: Path, caches: Path) -> None:
+        """Numba notices a change to a function's own file, not to its options or callees."""
+        sources = [path for path in files_in(package) if path.suffix == ".py"]
+        compiled = [path for path in sources if re.search(rb"numba|compiler", path.read_bytes())]
+        cache = caches / digest(compiled)[:16]
+        for outdated in set(caches.glob("*")) - {cache}:
+            shutil.rmtree(outdated)
+        self._variables["NUMBA_CACHE_DIR"] = str(cache)
 
     def output_of(self, script: Path) -> str:
         """What a script prints in a kernel's surroundings."""

@@ -46,7 +46,9 @@ def run_chapters(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> Non
         download.unlink()
     kernels = Kernels(studies, app.config.nb_execution_timeout)
     surroundings = kernels.output_of(HERE / "build_inputs.py")
-    shared = Inputs([HERE, *map(Path, json.loads(surroundings)["folders"])])
+    package, *data = map(Path, json.loads(surroundings)["folders"])
+    shared = Inputs([HERE, package, *data])
+    kernels.compile_afresh_for(package, html.parent / "numba")
 
     def run(name: str, path: Path) -> None:
         notebook, file = nbformat.read(path, as_version=4), saved / f"{name}.json"

@@ -1,4 +1,4 @@
-"""Sphinx extension: put the package's wheel in the site, so that the folder is all a reader needs."""
+"""Sphinx extension: put the package's wheel in the site, for a reader who has only that."""
 
 import shutil
 import subprocess

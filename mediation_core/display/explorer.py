@@ -231,10 +231,12 @@ def _control_html(slider: Slider) -> str:
 def _buttons_html(slider: Slider) -> str:
     label = escape(slider.label)
     buttons = "".join(
-        f'<button type="button" aria-pressed="{json.dumps(i == slider.start)}">{escape(text)}</button>'
+        f'<button type="button" aria-pressed="{json.dumps(i == slider.start)}">'
+        f"{escape(text)}</button>"
         for i, text in enumerate(slider.texts)
     )
-    return f'<span>{label}</span><div class="mc-choice" role="group" aria-label="{label}">{buttons}</div>'
+    group = f'<div class="mc-choice" role="group" aria-label="{label}">{buttons}</div>'
+    return f"<span>{label}</span>{group}"
 
 
 def _slider_html(slider: Slider) -> str:

@@ -66,6 +66,9 @@ RUNS = {
     "equal-type-1": Run(
         "Ours: power at six levels", beyond.run_by_alpha, 10_240, 12_019, beyond.rejections_by_alpha
     ),
+    "hc3": Run(
+        "Ours: HC3 in both designs", beyond.run_with_hc3, 10_000, 12_021, beyond.hc3_in_both_designs
+    ),
     "off-normal": Run(
         "Ours: non-normal errors", beyond.run_off_normal, 10_000, 12_020, beyond.off_normal
     ),

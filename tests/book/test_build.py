@@ -39,6 +39,7 @@ class Book:
             shutil.copytree(ROOT / "book" / part, folder / "book" / part)
         # Copying MathJax would take longer than all the rest.
         config = (ROOT / "_config.yml").read_text("utf-8").replace("- sphinx-mathjax-offline", "")
+        config = config.replace("ship_wheel: book/_ext", "")  # the stand-in has no project file
         root, *others = chapters
         contents = f"format: jb-book\nroot: {root}\n"
         if others:
@@ -175,3 +176,14 @@ def test_ctrl_c_ends_a_build_and_its_kernels(tmp_path):
     assert kernels and not psutil.wait_procs(kernels, timeout=5)[1]
     assert process.returncode != 0
     assert not (tmp_path / "_build" / "outputs").exists()
+
+
+def test_a_change_that_numba_would_overlook_is_compiled_afresh(tmp_path):
+    book = Book(
+        tmp_path, all="from mediation_core.fast import f\nprint('SAW', f(), 'RUN', '0' * 32)"
+    )
+    function = "import numba\nfrom .compiler import N\n@numba.njit(cache=True)\ndef f(): return N"
+    book.write("site/mediation_core/fast.py", function)
+    for value in "12":
+        book.write("site/mediation_core/compiler.py", f"import numba\nN = {value}")
+        assert book.rebuilt_output()[0] == [value]

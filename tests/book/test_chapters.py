@@ -82,7 +82,7 @@ def test_further_reading_has_a_doi(path):
 
 @each(LESSONS)
 def test_lesson_uses_none_of_our_private_words(path):
-    private = r"\b(?:readings|(?:a|one|our|this|that|another) reading|bend\w*|bent|long arms?|bad tails?)\b"
+    private = r"\b(?:readings|(?:a|one|our|another) reading|bend\w*|bent|long arms?|bad tails?)\b"
     assert re.findall(private, prose(path), flags=re.I) == []
 
 

@@ -54,7 +54,12 @@ def test_build_draws_every_combination_with_the_last_slider_fastest(build):
 
 def test_build_keeps_text_as_text(build):
     page, _ = build(lambda k: swatch(0, 0), alt=MARKUP, k=[MARKUP, "b"], labels={"k": MARKUP})
-    assert page.div["data-alt"] == page.input["aria-label"] == page.span.text == MARKUP
+    assert page.div["data-alt"] == page.select_one(".mc-choice")["aria-label"] == MARKUP
+    assert page.span.text == page.button.text == MARKUP
+    page, _ = build(
+        lambda k: swatch(0, 0), alt="a", k=[MARKUP, "b"], labels={"k": MARKUP}, play="k"
+    )
+    assert page.input["aria-label"] == page.span.text == MARKUP
     assert json.loads(page.input["data-texts"]) == [MARKUP, "b"]
 
 

@@ -46,7 +46,8 @@ def conclusions() -> Iterator[Entry]:
     )
     yield lead_entry(
         "Conclusion, corrections",
-        "In those conditions the mean, medcouple and g₁ corrections leave it above .05",
+        "In those conditions the mean, medcouple and g₁ corrections leave it above .05. The median "
+        "does not, but it is the percentile interval, and gives up BC's power",
         above(0.05, ["bc_mean", "bc_medcouple", "g1"], run.query(RISKY)),
         evidence,
         CORRECTIONS,
@@ -54,7 +55,7 @@ def conclusions() -> Iterator[Entry]:
     yield lead_entry(
         "Conclusion, transformations",
         "T1, T2 and T4z, as printed, have a mean Type I error above Bradley's range. That is the "
-        "effect of a misplaced divisor, not of the transformations; T3 is judged in Table 1",
+        "effect of wrongly scaled formulas, not of the transformations; T3 is judged in Table 1",
         above(0.075, ["t1_lower", "t1_upper", "t2_lower", "t2_upper", "t4z"], run),
         evidence,
         TRANSFORMATIONS,
@@ -138,7 +139,12 @@ def untestable() -> Iterator[Entry]:
 
 def checks() -> list[Check]:
     rates = tables.run().pivot(index=["a", "b", "n"], columns="method", values="rejection")
-    return [
+    by_symmetry = Check(
+        "Table 1, T2",
+        "Its Type I error is one half, as it must be for a limit that sits on the estimate.",
+        not tables.judged("type1", tables.GROUPS["T2"]).missed,
+    )
+    return [by_symmetry] + [
         Check(
             LABELS[method],
             f"It rejects as often as the percentile interval in all 64 conditions, because {why}.",

@@ -76,6 +76,8 @@ def members(measure: str, group: str) -> list[str]:
     """A one-sided interval misses on one side, so its row in Table A.5 repeats Table A.4."""
     if measure == "true_left" and group in ("T1", "T2"):
         return []
+    if (measure, group) == ("type1", "T2"):  # one half, by symmetry
+        return []
     return [method for method in GROUPS[group] if method in printed(measure)]
 
 
@@ -101,7 +103,8 @@ def _entry(measure: str, group: str, methods: list[str]) -> Entry:
     table, what, _ = TABLES[measure]
     statement = f"{what}, for {', '.join(LABELS[method] for method in methods)}"
     result = judged(measure, methods)
-    if result.missed and group in INFERRED:
+    # Each of these misses somewhere as printed. One version of it is judged in every table.
+    if group in INFERRED:
         how, name = INFERRED[group]
         other = judged(measure, methods, name)
         if is_supported(group) and not other.missed:

@@ -88,7 +88,8 @@ def conclusions() -> Iterator[Entry]:
     power, error = card["power"], card["power_mcse"]
     yield lead_entry(
         "Ranking, nine methods",
-        "By mean power: z, jackknife < percentile, bootstrap-t, Monte Carlo < M, empirical-M, "
+        "By mean power, which is our measure for the article's groups: z, jackknife < percentile, "
+        "bootstrap-t, Monte Carlo < M, empirical-M, "
         "bootstrap-Q < bias-corrected",
         [
             Comparison(

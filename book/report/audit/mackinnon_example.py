@@ -58,14 +58,14 @@ def table_6() -> pd.DataFrame:
 
 def entries() -> Iterator[Entry]:
     for (z_a, z_b), printed in CRITICAL_VALUES.items():
-        ours = critical_values(z_a, z_b).round(5)
+        ours = critical_values(z_a, z_b)
         yield Entry(
             f"2004, critical values at {z_a:g} and {z_b:g}",
-            f"M's 95% critical values for paths of {z_a:g} and {z_b:g} standard errors. A fifth "
-            "decimal of 5 may be rounded either way.",
+            f"M's 95% critical values for paths of {z_a:g} and {z_b:g} standard errors. They "
+            f"differ from ours by at most {np.abs(ours - printed).max():.6f}.",
             _pair(printed),
-            _pair(ours, 5),
-            exact(np.abs(ours - printed).max().round(5) <= LAST_PLACE / 2),
+            _pair(ours, 6),
+            exact(_pair(ours) == _pair(printed)),
             CHAPTER,
         )
     yield from map(_computed, ["sobel", "meeker"])

@@ -137,8 +137,9 @@ def entries(year: int, table: int) -> Iterator[Entry]:
         how = versions(year, study, method)[ours]
         statement = (
             f"{CONTENTS[table]}{how and f'; ours is {how}'}. "
-            f"{(part['z'].abs() > rules.LIMIT).sum()} of {len(part)} cells miss; a single cell "
-            f"could show a difference of {number(rules.LIMIT * part['mcse'].max(), 3)} at worst"
+            f"{(part['z'].abs() > rules.LIMIT).sum()} of {len(part)} cells miss; to miss, the "
+            "least "
+            f"precise must be out by {number(rules.LIMIT * part['mcse'].max(), 3)}"
         )
         if others := also_fit(year, table, method):
             statement += f". These rows also fit: {', '.join(METHODS[m] for m in others)}"

@@ -60,6 +60,6 @@ def _evidence(entry: Entry) -> str:
         return source
     size = "exact" if isinf(entry.n_reps) else f"{entry.n_reps:,} replications"
     return (
-        f"z = {number(entry.z, 1)} · resolution {entry.resolution:.2g} · "
+        f"z = {number(entry.z, 1)} · resolution {entry.resolution:.3g} · "
         f"{source}: {size}, against their {entry.published_reps:,}"
     )

@@ -43,7 +43,7 @@ def _listed(rows: list[Any]) -> str:
 
 def _reversal_entries() -> list[Entry]:
     published: dict[int, tuple[str, list[int], str | None]] = {
-        1: ("0.0089", [21], "0.115"),
+        1: ("0.0089", [21], None),  # without row 21 it is example 2
         2: ("0.115", [18], "0.0227"),
         3: ("0.0269", [2, 17, 18, 20], None),
         4: ("6.72e-08", [], None),

@@ -17,7 +17,7 @@ from mediation_core.studies.chen.design import POPULATIONS, SEEDS
 from mediation_core.studies.chen.methods import N_RESAMPLES
 from mediation_core.studies.store import once
 
-SMALL_SIZES = (50, 100)
+SMALL_SIZES, ALL_SIZES = (50, 100), (25, 50, 100, 200, 500, 1000)
 ALPHAS = (0.01, 0.025, 0.05, 0.075, 0.11, 0.17)
 CONTENDERS = ["joint_significance", "sobel", "product", "percentile", "bc", "bca"]
 CONTENDERS += ["bc_mean", "bc_medcouple", "bootstrap_t", "bootstrap_q", "hall"]
@@ -129,6 +129,18 @@ def run_off_normal(
         table = _tabulate(conditions, plan, folder and folder / scenario, with_hc3=True)
         tables.append(table.assign(scenario=scenario))
     return pd.concat(tables)
+
+
+@once
+def hc3_in_both_designs() -> pd.DataFrame:
+    """The two HC3 methods in every condition of Chen's design and of MacKinnon's Study 2."""
+    return run_with_hc3(SCENARIO_REPS, SEEDS["HC3 in both designs"])
+
+
+def run_with_hc3(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
+    conditions = [replace(c, robust=True) for c in conditions_of(POPULATIONS, ALL_SIZES)]
+    plan = plan_of(WITH_HC3, 0.95, n_reps, N_RESAMPLES, seed)
+    return _tabulate(conditions, plan, folder, with_hc3=False)
 
 
 def _tabulate(

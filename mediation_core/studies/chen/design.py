@@ -26,7 +26,12 @@ N_REPS = 1000
 NESTED_REPS = 12  # T3 needs 27 times the resamples of the rest, so the book uses its stored run
 Z0_FLOOR = 4  # with 1,000 resamples z0 is above -3.1, so adding this makes a width of it
 
-SEEDS = {"published design": 2018, "equal Type I error": 2019, "off the normal model": 2020}
+SEEDS = {
+    "published design": 2018,
+    "equal Type I error": 2019,
+    "off the normal model": 2020,
+    "HC3 in both designs": 2021,
+}
 
 # Those that the thesis kept for its models, less the two that equal the percentile interval.
 COMPARED = ["joint_significance", "percentile", "bc", "bc_mean", "bc_medcouple", "g1"]
