@@ -64,6 +64,16 @@ function startExplorer(explorer) {
   update();
 }
 
+function offerEnlarging(caption) {
+  const button = document.createElement("button");
+  Object.assign(button, { type: "button", className: "mc-enlarge", textContent: "Enlarge" });
+  button.addEventListener("click", () => {
+    const enlarged = caption.parentElement.classList.toggle("mc-enlarged");
+    button.textContent = enlarged ? "Fit to screen" : "Enlarge";
+  });
+  caption.before(button);
+}
+
 // Whatever scrolls sideways must show that it does, and be within reach of the keyboard.
 function markScroller({ target }) {
   const hidden = target.scrollWidth - target.clientWidth;
@@ -96,6 +106,7 @@ function holdPunctuation(formula) {
 
 document.addEventListener("DOMContentLoaded", () => {
   document.querySelectorAll(".mc-explorer").forEach(startExplorer);
+  document.querySelectorAll(".mc-captioned figcaption").forEach(offerEnlarging);
   document.querySelectorAll("span.math").forEach(holdPunctuation);
   watchScrollers();
 });

@@ -41,3 +41,13 @@ def test_the_wheel_that_the_site_names_installs_and_has_the_stored_runs(site, tm
         [sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True
     )
     assert Path(found.stdout.decode().strip()).is_relative_to(tmp_path)
+
+
+def test_a_figure_can_be_enlarged_on_a_phone(visit, site):
+    page = visit((site / "book" / "16-which-interval.html").as_uri())
+    page.set_viewport_size({"width": 360, "height": 740})
+    figure = page.locator(".mc-captioned").first
+    fitted = figure.locator("img").bounding_box()["width"]
+    figure.get_by_role("button", name="Enlarge").click()
+    assert figure.locator("img").bounding_box()["width"] > 1.5 * fitted
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
