@@ -16,9 +16,9 @@ from mediation_core.analysis.inference import Interval
 from mediation_core.analysis.report import Report
 from mediation_core.analysis.result import Mediation
 from mediation_core.analysis.sensitivity import Sensitivity
-from mediation_core.datasets.reading import read_data
 from mediation_core.estimation.effect import Effect
 from mediation_core.estimation.product import ProductDistribution
+from mediation_core.files.reading import read_data
 from mediation_core.population import Population
 from mediation_core.r_stream import RStream
 from mediation_core.simulation.engine import simulate

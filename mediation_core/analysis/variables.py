@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from mediation_core import _checks
-from mediation_core._missing_codes import likely_missing_codes
 from mediation_core.analysis.columns import Column, dummies, read_cause, read_column
 from mediation_core.estimation.model import Model
+from mediation_core.files.missing_codes import likely_missing_codes
 
 MAX_X_GROUPS = 12
 MAX_COVARIATE_GROUPS = 100

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from mediation_core.datasets.files.grid import library
+from mediation_core.files.grid import library
 
 __all__ = ["pnas2015", "replication_projects"]
 

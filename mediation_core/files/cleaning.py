@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._missing_codes import likely_missing_codes
 from .cells import MISSING, MISSING_AMONG_NUMBERS, is_number, number, tidy
 from .grid import Log, some
+from .missing_codes import likely_missing_codes
 
 _USUAL_BLANKS = [" ", ".", "-", "NA", "N/A", "NaN", "#N/A", "#NULL!"]
 _PLAIN = {mark: re.compile(rf"[-+0-9eE \n{mark}]*") for mark in ".,"}

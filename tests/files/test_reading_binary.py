@@ -9,8 +9,8 @@ import pandas as pd
 import pyreadstat
 import pytest
 
-from mediation_core.datasets.files import workbook
-from mediation_core.datasets.reading import read_data
+from mediation_core.files import workbook
+from mediation_core.files.reading import read_data
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import pandas as pd
 
 from .._checks import count, unknown
-from .files import cleaning, labelled, layout, text, workbook
-from .files.grid import MAX_BYTES, Log
+from . import cleaning, labelled, layout, text, workbook
+from .grid import MAX_BYTES, Log
 
 __all__ = ["read_data"]
 

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mediation_core.datasets.files import grid
-from mediation_core.datasets.reading import read_data
+from mediation_core.files import grid
+from mediation_core.files.reading import read_data
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
