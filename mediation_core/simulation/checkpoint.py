@@ -1,13 +1,13 @@
 """A folder that keeps a simulation's finished chunks, so that a stopped run can resume.
 
 Format 1: `design.json` describes the run, and `piece-<condition>-<chunk>.json` holds one chunk's
-sums. Every file is JSON of the form {"content": ..., "sha256": the checksum of the content}.
+sums. If a method is the user's own, `methods.json` itemises its fingerprint. Every file is JSON of
+the form {"content": ..., "sha256": the checksum of the content}.
 """
 
+import contextlib
 import dataclasses
-import functools
 import hashlib
-import inspect
 import json
 import os
 import uuid
@@ -19,10 +19,12 @@ from typing import Any
 import numpy as np
 
 from mediation_core.intervals.hall import hall_for_a_mean
+from mediation_core.simulation import first_fingerprint
 from mediation_core.simulation.design import Chunk, Condition, Plan
+from mediation_core.simulation.own_methods import OwnMethods
 
 FORMAT = 1
-DESIGN_FILE = "design.json"
+DESIGN_FILE, METHODS_FILE = "design.json", "methods.json"
 
 # Methods corrected since version 1.0, with the formulas that its folders hold. A corrected method
 # is written down under a new name, so that no folder can hold chunks of both.
@@ -38,20 +40,29 @@ class Checkpoint:
         self.folder = Path(folder)
         if self.folder.is_file():
             raise ValueError(f"checkpoint must be a folder, and {str(folder)!r} is a file.")
-        self.plan = plan
-        design, first = _describe(conditions, plan), _describe(conditions, plan, corrected=False)
-        if first != design and self._owner() == _checksum(first):
-            design, self.plan = first, self._with_superseded_methods(plan)
-        self._design = _checksum(design)
+        self.plan, self._own = plan, OwnMethods(plan.methods)
         self._loaded: set[Path] = set()
+        self._saved = 0
+        owner, record = self._owner(), _read(self.folder / METHODS_FILE) or {}
+        self._record = record if record.get("design") == owner else {}
+        today = _describe(conditions, plan, _marks("fingerprint", self._own.parts))
+        design, doubts = today, self._own.doubts
+        if owner not in (None, _checksum(today)):
+            design, doubts = self._recognise(conditions, today, owner)
+        self._design = _checksum(design)
         self.folder.mkdir(parents=True, exist_ok=True)
-        stored = _read(self.folder / DESIGN_FILE)
-        if stored is None:
+        if _read(self.folder / DESIGN_FILE) is None:
             self._require_only_own_pieces()
             _write(self.folder / DESIGN_FILE, design)
-        elif stored != design:
-            alike = first if stored.get("methods") == first["methods"] else design
-            raise self._refusal(_difference(stored, alike))
+        if self._own.functions and design is today and not self._record:
+            self._keep({"design": self._design, **self._own.record()})
+        if doubts and any(self.folder.glob("piece-*.json")):
+            warnings.warn(
+                f"Cannot tell whether the checkpoint folder {str(self.folder)!r} was made with "
+                f"the same methods: {'; '.join(doubts)}. Its results are used. If you have "
+                "changed such a method or its settings, use a new folder.",
+                stacklevel=3,
+            )
 
     def load(self, chunk: Chunk) -> Piece | None:
         """A finished chunk; None if it is absent or damaged, and so to be computed."""
@@ -72,6 +83,47 @@ class Checkpoint:
             path,
             {"design": self._design, "name": path.stem, "sums": sums.tolist(), "errors": errors},
         )
+        self._saved += 1
+        if self._record and self._saved.bit_count() == 1:  # seldom, as a method may hold much data
+            self._keep(self._own.with_what_has_moved(self._record))
+
+    def _keep(self, record: dict[str, Any]) -> None:
+        if record != self._record:
+            self._record = record
+            _write(self.folder / METHODS_FILE, record)
+
+    def _recognise(
+        self, conditions: list[Condition], today: dict[str, Any], owner: str | None
+    ) -> tuple[dict[str, Any], list[str]]:
+        """This run as the folder describes it, and any reasons to doubt that it is the same."""
+        tried = [today]
+        if self._record and self._record["parts"].keys() == self._own.parts.keys():
+            design = _describe(conditions, self.plan, _marks("fingerprint", self._record["parts"]))
+            if owner == _checksum(design):
+                certain, doubtful = self._own.compare(self._record)
+                if certain:
+                    raise self._refusal(
+                        f"methods is not the same, for {'; '.join(certain)} (a mere counter or "
+                        "cache can be put back as it was when the run began)"
+                    )
+                return design, self._own.doubts + doubtful
+        own, marks = self._own.functions, {}
+        with contextlib.suppress(ValueError, TypeError):  # then no earlier release ran it either
+            marks = _marks("code", {key: first_fingerprint.recorded(own[key]) for key in own})
+        for corrected in (True, False):
+            tried.append(design := _describe(conditions, self.plan, marks, corrected))
+            if owner == _checksum(design):
+                if not corrected:
+                    self.plan = self._with_superseded_methods(self.plan)
+                return design, [
+                    f"the release that began it did not record all that {label!r} depends on"
+                    for label, method in own.items()
+                    if not first_fingerprint.is_complete(method)
+                ]
+        if (stored := _read(self.folder / DESIGN_FILE)) is None:
+            return today, []  # its pieces will refuse this run
+        alike = next((one for one in tried if one["methods"] == stored.get("methods")), today)
+        raise self._refusal(_difference(stored, alike))
 
     def _path(self, chunk: Chunk) -> Path:
         return self.folder / f"piece-{chunk.position}-{chunk.index}.json"
@@ -94,7 +146,7 @@ class Checkpoint:
             "overcorrects for skewness. So as not to mix the two, every row of "
             f"{', '.join(map(repr, old))} in this table uses that old formula. The other methods "
             "are not affected. For the corrected interval, use a new folder.",
-            stacklevel=4,
+            stacklevel=5,
         )
         return dataclasses.replace(plan, methods=plan.methods | old)
 
@@ -124,11 +176,17 @@ def _is_corrected(method: str | Callable) -> bool:
     return isinstance(method, str) and method in SUPERSEDED
 
 
-def _describe(conditions: list[Condition], plan: Plan, corrected: bool = True) -> dict[str, Any]:
+def _marks(kind: str, contents: dict[str, Any]) -> dict[str, str]:
+    return {label: f"{kind} {_checksum(content)[:12]}" for label, content in contents.items()}
+
+
+def _describe(
+    conditions: list[Condition], plan: Plan, marks: dict[str, str], corrected: bool = True
+) -> dict[str, Any]:
     def named(label: str, method: str | Callable) -> str:
         if corrected and _is_corrected(method):
             return f"{label} ({method}, corrected)"
-        return label if method == label else f"{label} ({_fingerprint(method)})"
+        return label if method == label else f"{label} ({marks.get(label, method)})"
 
     sizes = list(dict.fromkeys(condition.n for condition in conditions))
     return {
@@ -143,27 +201,6 @@ def _describe(conditions: list[Condition], plan: Plan, corrected: bool = True) -
         "n_resamples": plan.n_resamples,
         "rng": plan.seed,
     }
-
-
-def _fingerprint(method: str | Callable) -> str:
-    """Changes when a user's function is edited, or is given other numbers or strings."""
-    if isinstance(method, str):
-        return method
-    settings: list[Any] = []
-    while isinstance(method, functools.partial):
-        settings += [*method.args, *(item for pair in method.keywords.items() for item in pair)]
-        method = method.func
-    if inspect.isfunction(method):
-        outside = inspect.getclosurevars(method)
-        settings += [*(method.__defaults__ or ()), *(method.__kwdefaults__ or {}).values()]
-        settings += [value for _, value in sorted({**outside.globals, **outside.nonlocals}.items())]
-        try:
-            settings.append(inspect.getsource(method))
-        except OSError:  # typed at a prompt
-            settings += [method.__code__.co_code.hex(), *method.__code__.co_consts]
-    else:
-        settings += [type(method).__name__, *getattr(method, "__dict__", {}).values()]
-    return "code " + _checksum([s for s in settings if isinstance(s, str | int | float)])[:12]
 
 
 def _difference(stored: dict[str, Any], design: dict[str, Any]) -> str:
