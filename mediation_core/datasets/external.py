@@ -7,9 +7,11 @@ Nothing is downloaded unless the caller passes ``download=True``.
 import hashlib
 import importlib.util
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -150,9 +152,18 @@ def _cache() -> Path:
 
 
 def _download(source: Source) -> Path:
-    retrieve = library("pooch", "this data set").retrieve
+    pooch = library("pooch", "this data set")
+
+    def fetch(*arguments: Any) -> None:
+        try:
+            pooch.HTTPDownloader()(*arguments)
+        except (OSError, ValueError) as error:  # pooch's own ValueError means a wrong checksum
+            raise OSError(_network_cause(source.url, error)) from None
+
     try:
-        return Path(retrieve(source.url, source.sha256, fname=source.file, path=_cache()))
+        return Path(
+            pooch.retrieve(source.url, source.sha256, source.file, _cache(), downloader=fetch)
+        )
     except ValueError as error:
         raise ValueError(
             f"The file at {source.url} does not have the expected checksum, so it was discarded. "
@@ -163,3 +174,17 @@ def _download(source: Source) -> Path:
             f"Could not download {source.url} to {_cache()} ({error}). Save it in a folder some "
             f"other way, and name that folder in the environment variable {FOLDER_VARIABLE}."
         ) from error
+
+
+def _network_cause(url: str, error: Exception) -> str:
+    from requests.utils import get_environ_proxies, select_proxy  # pooch downloads with requests
+
+    cause = f"{type(error).__name__}: {error}"
+    if proxy := select_proxy(url, get_environ_proxies(url)):
+        cause = (
+            f"the request was to go through the proxy {proxy}, so check https_proxy or the "
+            f"system's proxy settings; {cause}"
+        )
+        if password := re.search(r"[^/:]*:(?!//).*@", proxy):
+            cause = cause.replace(password[0], "")
+    return cause

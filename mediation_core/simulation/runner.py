@@ -2,10 +2,13 @@
 
 import contextlib
 import os
+import pickle
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from multiprocessing.reduction import ForkingPickler
 from typing import Any
 
 from mediation_core.estimation.threads import available_cores
@@ -36,10 +39,7 @@ def run(
 
     def deliver() -> None:
         chunk, future = pending[0]
-        while not wait([future], timeout=0.2).done:  # on Windows an endless wait ignores Ctrl-C
-            if future.cancelled():
-                break
-        receive(chunk, future.result())
+        receive(chunk, _result(future))
         pending.popleft()
 
     with contextlib.ExitStack() as cleanup:
@@ -53,9 +53,14 @@ def run(
                 "executor must be a concurrent.futures executor; for Dask, pass "
                 "client.get_executor()."
             )
+        unchecked = isinstance(executor, ProcessPoolExecutor)
+        cleanup.enter_context(_explaining_dead_workers())
         cleanup.callback(lambda: [future.cancel() for _, future in pending])
         for chunk in chunks:
             if (result := stored(chunk)) is None:
+                if unchecked:
+                    _require_methods_to_reach(executor, plan)
+                    unchecked = False
                 future = executor.submit(task, plan, chunk, stop)
             else:
                 future = Future()
@@ -65,6 +70,57 @@ def run(
                 deliver()
         while pending:
             deliver()
+
+
+def _result(future: Future) -> Any:
+    while not wait([future], timeout=0.2).done:  # on Windows an endless wait ignores Ctrl-C
+        if future.cancelled():
+            break
+    return future.result()
+
+
+def _require_methods_to_reach(pool: Executor, plan: Plan) -> None:
+    """Try each method's journey: a task that cannot be unpickled would break the whole pool."""
+    for label, method in plan.methods.items():
+        if isinstance(method, str):
+            continue
+        try:
+            pickled = bytes(ForkingPickler.dumps(method))
+        except Exception as error:
+            fault = f"it cannot be pickled, as no lambda or nested function can ({error})"
+        else:
+            missing = _result(pool.submit(_unpickling_error, pickled))
+            if missing is None:
+                continue
+            fault = (
+                "they cannot import it, as when it is defined in a notebook or under "
+                f"`if __name__ == '__main__':` ({missing})"
+            )
+        raise ValueError(
+            f"Method {label!r} cannot be sent to the executor's processes: {fault}. Define it "
+            "with def at the top level of a .py file and import it from there, or leave out "
+            "executor= to use threads, or use Dask, which can send such functions."
+        )
+
+
+def _unpickling_error(pickled: bytes) -> str | None:
+    try:
+        pickle.loads(pickled)
+    except Exception as error:
+        return str(error)
+    return None
+
+
+@contextlib.contextmanager
+def _explaining_dead_workers() -> Iterator[None]:
+    try:
+        yield
+    except BrokenProcessPool as error:
+        raise BrokenProcessPool(
+            "A process of the executor died. In a script, start the pool under "
+            "`if __name__ == '__main__':`. Otherwise it may have run out of memory, or a method "
+            "may have crashed it. Make a new pool, or leave out executor= to use threads."
+        ) from error
 
 
 @contextlib.contextmanager

@@ -28,6 +28,9 @@ def server(tmp_path, monkeypatch):
             self.end_headers()
             self.wfile.write(self.server.body)
 
+        def do_CONNECT(self):
+            self.send_error(407)
+
         def log_message(self, *args):
             pass
 
@@ -67,6 +70,27 @@ def test_a_failed_download_says_what_to_do(server):
     server.status = 404
     with pytest.raises(OSError, match=r"404.*MEDIATION_CORE_DATA"):
         external.pnas2015(download=True)
+
+
+@pytest.mark.parametrize(
+    "proxy",
+    [
+        "http://ada:secret@127.0.0.1:{port}",  # refuses
+        "http://ada:secret@127.0.0.1:port",  # mistyped
+        "ada:secret@127.0.0.1:port",
+        "gopher://127.0.0.1:{port}",
+        "http://",
+    ],
+)
+def test_a_proxy_error_is_not_called_a_bad_checksum(server, monkeypatch, proxy):
+    secure = replace(external.PNAS, url=external.PNAS.url.replace("http", "https"))
+    monkeypatch.setattr(external, "PNAS", secure)
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("https_proxy", proxy.format(port=server.server_port))
+    with pytest.raises(OSError, match=r"the proxy.*https_proxy.*MEDIATION_CORE_DATA") as caught:
+        external.pnas2015(download=True)
+    assert "checksum" not in str(caught.value) and "secret" not in str(caught.value)
 
 
 def test_the_named_folder_saves_the_download(server, tmp_path, monkeypatch):
