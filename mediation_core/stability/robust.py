@@ -19,20 +19,20 @@ def mm_estimate(fit: LeastSquares, rng: np.random.Generator) -> tuple[np.ndarray
     """Yohai's MM-estimator: an S-estimate, then an efficient M-step that keeps its scale.
 
     statsmodels' RLMDetSMM does not correct the scale for degrees of freedom, which makes it
-    far too small in small samples, so only the M-step is left to statsmodels.
+    far too small in small samples, and before version 0.15 its RLM cannot be given a scale.
     """
-    from statsmodels.api import RLM
     from statsmodels.robust.norms import TukeyBiweight
 
     q, y, biweight = fit.q, fit.residuals, TukeyBiweight(M_TUNING)
     start, scale = s_estimate(q, y, rng)
     if scale**2 <= max(fit.negligible, 1e-20 * fit.sse):
         raise UndefinedError(ON_ONE_LINE)
-    # In units of the scale, RLM's absolute tolerance suits any data.
-    m_step = RLM(y / scale, q, M=biweight).fit(
-        start_params=start / scale, start_scale=1.0, update_scale=False, conv="coefs", maxiter=500
-    )
-    shift = m_step.params * scale
+    shift = start
+    for _ in range(500):
+        root = np.sqrt(biweight.weights((y - q @ shift) / scale))
+        previous, shift = shift, np.linalg.lstsq(q * root[:, None], y * root, rcond=None)[0]
+        if np.abs(shift - previous).max() <= 1e-8 * scale:
+            break
 
     # A sandwich of each row's influence, which includes its influence through the scale.
     u, u_start = (y - q @ shift) / scale, (y - q @ start) / scale
