@@ -4,6 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
 
 # Compared in lower case.
 MISSING = frozenset(
@@ -27,8 +31,18 @@ _IP_ADDRESS = re.compile(r"(?:[01]?\d?\d|2[0-5]\d)(?:\.(?:[01]\d\d|2[0-5]\d)){3}
 _ACCOUNTING = re.compile(r"\((\d[\d., ]*)\)|(\d[\d., ]*)-")
 
 
+def each(function: Callable, cells: np.ndarray, dtype: type) -> np.ndarray:
+    """`function` of every cell, worked out once for each different text."""
+    if pd.api.types.infer_dtype(cells, skipna=False) != "string":  # True and 1 would be one cell
+        return np.array([function(cell) for cell in cells], dtype=dtype)
+    codes, texts = pd.factorize(cells)
+    return np.array(list(map(function, texts.tolist())), dtype=dtype)[codes]
+
+
 def tidy(cell: object) -> str:
     """Text without padding or no-break spaces, and with each accent stored in one way."""
+    if isinstance(cell, str) and cell.isascii() and cell.isprintable():
+        return cell.strip()
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     return unicodedata.normalize("NFC", str(cell).strip(_PADDING).replace("\xa0", " "))
@@ -53,7 +67,7 @@ def number(text: str, mark: str) -> float | None:
 def is_number(cell: object) -> bool:
     if isinstance(cell, str):
         return any(number(tidy(cell), mark) is not None for mark in ".,")
-    return isinstance(cell, int | float) and not isinstance(cell, bool)
+    return isinstance(cell, int | float) and not isinstance(cell, bool) and cell == cell
 
 
 def is_word(cell: object) -> bool:

@@ -9,6 +9,7 @@ from itertools import islice
 from types import ModuleType
 
 import numpy as np
+import pandas as pd
 
 MAX_BYTES = 250_000_000
 MAX_CELLS = 25_000_000
@@ -32,12 +33,18 @@ class Grid:
     lengths: np.ndarray | None = None  # fields in each row of a text file, before padding
 
 
+@dataclass
+class Table:
+    cells: pd.DataFrame  # under their column names, and indexed by their rows in the file
+    short_rows: Iterable[int] = ()  # those with fewer fields than the header
+
+
 def collect(records: Iterable[Sequence[object]]) -> Grid:
     """Gather rows a block at a time, so that a file past the limit is refused early."""
     numbered = (
         (number, record)
         for number, record in enumerate(records, start=1)
-        if any(cell.strip() if isinstance(cell, str) else True for cell in record)
+        if record and any(cell.strip() if isinstance(cell, str) else True for cell in record)
     )
     blocks: list[np.ndarray] = []
     rows: list[int] = []

@@ -10,17 +10,14 @@ import pandas as pd
 
 from . import extra_rows
 from .cells import is_number, is_word, tidy
-from .grid import Grid, Log, some
+from .grid import Grid, Log, Table, some
 
 _SAMPLE = 100
 _QUALTRICS = {"StartDate", "EndDate", "ResponseId", "ResponseID", "RecordedDate"}
 
 
-def find_table(
-    grid: Grid, header_row: int | None, skip_rows: list[int] | None, log: Log
-) -> pd.DataFrame:
-    """Raw cells under their column names, indexed by their rows in the file."""
-    kept = np.flatnonzero(~np.isin(grid.rows, skip_rows or []))
+def find_table(grid: Grid, header_row: int | None, skip_rows: list[int], log: Log) -> Table:
+    kept = np.flatnonzero(~np.isin(grid.rows, skip_rows))
     if not len(kept):
         raise ValueError("The file holds no data. Export it again.")
     if header_row is None:
@@ -39,17 +36,17 @@ def find_table(
         log.notes.append(f"Skipped the repeated header in row {some(list(grid.rows[repeats]))}.")
         body = np.setdiff1d(body, repeats)
     body = body[_qualtrics_rows(grid, body, names, log) :]
-    if skip_rows is None:
-        body = _cases(grid, body, names, log)
     if grid.lengths is not None and len(body):
-        _check_lengths(grid, grid.lengths, header, body, log)
+        _check_lengths(grid, grid.lengths, header, body)
 
     columns = {}
     for j, name in enumerate(_unique(names, log)):
         column = grid.cells[body, j]
         if names[j] or any(map(tidy, column)):
             columns[name] = column
-    return pd.DataFrame(columns, index=grid.rows[body], dtype=object)
+    named = max(j for j, name in enumerate(names) if name or j == 0) + 1
+    short = body[:0] if grid.lengths is None else body[grid.lengths[body] < named]
+    return Table(pd.DataFrame(columns, grid.rows[body], dtype=object), grid.rows[short])
 
 
 def _header(cells: np.ndarray, rows: np.ndarray, log: Log) -> int:
@@ -73,7 +70,8 @@ def _header(cells: np.ndarray, rows: np.ndarray, log: Log) -> int:
         if has_numbers and count >= usual:
             break
     top = scores.index(max(scores))
-    if sum(map(is_number, cells[top])) >= filled[top] / 2 or filled[top] < usual / 2:
+    is_data = sum(map(is_number, cells[top])) >= filled[top] / 2 and not _is_numbered(cells[top:])
+    if is_data or filled[top] < usual / 2:
         raise ValueError(
             f"Row {rows[top]} ({some([tidy(c)[:30] for c in cells[top]])}) does not look like "
             "column names. Add a row of names, or say which row has them with header_row=."
@@ -87,6 +85,17 @@ def _header(cells: np.ndarray, rows: np.ndarray, log: Log) -> int:
     return top
 
 
+def _is_numbered(cells: np.ndarray) -> bool:
+    """Whether the numbers in the first row name columns, as those of items or years do."""
+    first, below = cells[0], cells[1:]
+    words = [j for j, cell in enumerate(first) if is_word(cell)]
+    over_numbers = sum(2 * sum(map(is_number, below[:, j])) > len(below) for j in words)
+    steps = np.diff([int(text) for text in map(tidy, first) if text.isdecimal()])
+    is_counting = len(steps) >= 2 and bool(np.mean(steps == 1) > 0.7)
+    is_rising = len(steps) >= 1 and bool(np.all(steps > 0))
+    return over_numbers > 1 or bool(over_numbers and is_rising) or bool(words and is_counting)
+
+
 def _qualtrics_rows(grid: Grid, body: np.ndarray, names: list[str], log: Log) -> int:
     """How many rows under the header hold Qualtrics' question texts and import IDs."""
     first = grid.cells[body[:2]]
@@ -96,42 +105,14 @@ def _qualtrics_rows(grid: Grid, body: np.ndarray, names: list[str], log: Log) ->
         # Answers exported as text may leave no numbers to tell the question texts by.
         start = first[0][names.index("StartDate")] if "StartDate" in names else ""
         is_text = is_word(start) and not re.search(r"\d", start)
-        count = max(extra_rows.units(grid.cells, body), int(is_text))
+        count = max(extra_rows.units(grid.cells[body[:_SAMPLE]]), int(is_text))
     if count:
         log.notes.append("Skipped Qualtrics' extra header rows.")
     return count
 
 
-def _cases(grid: Grid, body: np.ndarray, names: list[str], log: Log) -> np.ndarray:
-    """The rows that seem to be cases. One warning covers all the guesses, as one option does."""
-    top = extra_rows.units(grid.cells, body)
-    bottom = len(body) - extra_rows.footers(grid.cells, body[top:])
-    cases = body[top:bottom]
-    guesses = [
-        (body[:top], "Skipped row {}, which has words where the rows below have numbers."),
-        (body[bottom:], "Skipped row {}, which looks like totals or a footnote."),
-        (extra_rows.subtotals(grid.cells, cases), "Kept row {}, which may summarize other rows."),
-        (extra_rows.previews(grid.cells, cases, names), "Kept row {}, a preview of the survey."),
-    ]
-    said, rows = [], []
-    for found, sentence in guesses:
-        if len(found):
-            cells = [repr(tidy(cell)[:30]) for cell in grid.cells[found[0]] if tidy(cell)]
-            said.append(sentence.format(f"{some(list(grid.rows[found]))} ({some(cells, 3)})"))
-            rows += grid.rows[found].tolist()
-    if rows:
-        names_below = f" If row {rows[0]} has the names, pass header_row=." if top else ""
-        log.doubts.append(
-            f"{' '.join(said)} Pass skip_rows={sorted(rows)} to leave out just these, or "
-            f"skip_rows=[] to keep every row.{names_below}"
-        )
-    return cases
-
-
-def _check_lengths(
-    grid: Grid, lengths: np.ndarray, header: int, body: np.ndarray, log: Log
-) -> None:
-    """A row with too many or too few fields has its values under the wrong names."""
+def _check_lengths(grid: Grid, lengths: np.ndarray, header: int, body: np.ndarray) -> None:
+    """A row with too many fields has its values under the wrong names."""
     width = lengths[header]
     for i in body[lengths[body] > width]:
         if any(map(tidy, grid.cells[i, width:])):
@@ -141,13 +122,6 @@ def _check_lengths(
                 "around it, and every column needs a name. Mend the file, or pass separator=, "
                 "header_row= or skip_rows=."
             )
-    named = max(j for j, cell in enumerate(grid.cells[header]) if tidy(cell) or j == 0) + 1
-    short = grid.rows[body[lengths[body] < named]]
-    if len(short):
-        log.doubts.append(
-            f"Row {some(list(short))} has fewer fields than the header; the last columns were "
-            "taken as missing. If a field is absent from the middle, mend it or pass skip_rows=."
-        )
 
 
 def _unique(names: list[str], log: Log) -> list[str]:

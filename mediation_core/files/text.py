@@ -1,128 +1,87 @@
-"""Delimited text: find its encoding and its separator, and split it into cells."""
+"""Delimited text: find its separator, and split it into cells."""
 
 from __future__ import annotations
 
-import codecs
 import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
-from pathlib import Path
+from collections.abc import Iterable, Iterator
 
-from .grid import MAX_CELLS, Grid, Log, check_size, collect
+import numpy as np
 
-# UTF-32 first: its little-endian mark begins with UTF-16's.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_OTHER_CODE_PAGES = [f"cp{page}" for page in (1251, 1253, 1255, 1256, 874, 932, 936, 949, 950)]
+from .grid import MAX_COLUMNS, Grid, Log, check_size, collect
+
 # In order of preference: a file of semicolons and decimal commas splits evenly on both.
 _SEPARATORS = "\t;,|"
+
+
+_ID = re.compile(r"id\b|^(n[or]?|#|obs|row|index|code)\W*$|subj|part|case|resp|num|^$", re.I)
 
 
 class _QuotingError(ValueError):
     pass
 
 
-def read(file: Path, encoding: str | None, separator: str | None, log: Log) -> tuple[Grid, str]:
-    """The cells of a text file, and the separator that was used."""
-    raw = file.read_bytes()
-    encoding = encoding or _encoding(raw, log)
-    try:
-        start = raw.decode(encoding)[:200_000]
-    except (LookupError, UnicodeError) as error:
-        raise ValueError(
-            f"{file.name} cannot be read with encoding={encoding!r} ({error}). "
-            "Try 'utf-8', 'utf-16' or a Windows code page such as 'cp1252'."
-        ) from error
-    if len(re.findall(r"[\x00-\x08\x0e-\x1a]", start[:2000])) > 0.05 * len(start[:2000]):
-        raise ValueError(f"{file.name} is not a CSV, TSV, Excel, SPSS or Stata file.")
-    if re.match(r"\W*(<!doctype|<html|<\?xml|<table)|\s*[\[{]\s*[{\"]", start, re.IGNORECASE):
-        raise ValueError(f"{file.name} holds HTML, XML or JSON. Export the data as CSV.")
-
-    def lines() -> Iterator[str]:
-        stream = io.TextIOWrapper(io.BytesIO(raw), encoding=encoding, newline=None)
-        first = stream.readline().lstrip("\ufeff")
-        yield "\n" if declared or first.startswith("```") else first
-        yield from ("\n" if line.rstrip() == "```" else line for line in stream)
-
-    declared = re.match(r'\ufeff?"?sep=(.)"?[,;\t]*[\r\n]', start)
-    separator = separator or (declared[1] if declared else _separator(list(islice(lines(), 200))))
+def prepare(text: str, separator: str | None) -> tuple[str, str]:
+    """The text without its wrapping or the empty rows at its end, and the separator."""
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text):
+        text, separator = text[declared.end() :], separator or declared[1]
+    if "```" in text:
+        text = re.sub(r"\A```.*|^```[^\S\n]*$", "", text, flags=re.MULTILINE)
+    end = text.find("\n", len(text.rstrip(_SEPARATORS + " \n")))
+    text = text[: end + 1] if end >= 0 else text + "\n"
+    separator = separator or _separator([line + "\n" for line in text.split("\n", 200)[:-1]])
     if len(separator) != 1:
         raise ValueError(f"separator must be one character, such as ';', not {separator!r}.")
-    fields = raw.count(separator.encode())
-    if fields > MAX_CELLS:
-        rows = max(raw.count(b"\n"), raw.count(b"\r"), 1)
-        check_size(rows, fields // rows + 1)
+    return text, separator
+
+
+def split(text: str, separator: str, log: Log) -> Grid:
+    lines = [line + "\n" for line in text.split("\n")[:-1]]
+    for line in lines:
+        if len(line) > MAX_COLUMNS and separator != " " and '"' not in line:
+            check_size(1, line.count(separator) + 1)  # before its fields fill the memory
+    field_limit = csv.field_size_limit(2**31 - 1)
     try:
-        return collect(_records(lines(), separator)), separator
+        grid = collect(_records(lines, separator))
     except _QuotingError:
+        if '\\"' in text:  # R's write.table puts a backslash before a quotation mark
+            return split(re.sub(r'\\+"', '""', text), separator, log)
         # Many programs write tabs with no quoting at all, so a quotation mark is just text.
-        if separator != "\t" or len({line.count("\t") for line in lines() if line.strip()}) > 1:
+        if separator != "\t" or len({line.count("\t") for line in lines if line.strip()}) > 1:
             raise
-        return collect(line.rstrip("\n").split("\t") for line in lines()), separator
+        grid = collect(line.rstrip("\n").split("\t") for line in lines)
+    finally:
+        csv.field_size_limit(field_limit)
+    _name_row_names(grid, lines, separator, log)
+    return grid
 
 
-def _encoding(raw: bytes, log: Log) -> str:
-    for mark, name in _MARKS.items():
-        if raw.startswith(mark):
-            return name
-    start = raw[:2000]
-    for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > len(start) / 4 and start.count(0) < 1.2 * high_bytes.count(0):
-            return name
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError as error:
-        return _code_page(raw, error.start, log)
-    return "utf-8"
-
-
-def _code_page(raw: bytes, first_bad: int, log: Log) -> str:
-    """A file does not say which code page it is in, so this guess always comes with a warning."""
-    near = raw[max(first_bad - 100_000, 0) : first_bad + 100_000]
-    as_utf8 = near.decode("utf-8", errors="replace")
-    if len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) >= as_utf8.count("\ufffd"):
-        line = raw.count(b"\n", 0, first_bad) + 1
-        raise ValueError(
-            f"The file mixes encodings: it looks like UTF-8, but line {line} is not. Retype the "
-            "accented letters there, or name the encoding, as in encoding='cp1252'."
+def _name_row_names(grid: Grid, lines: list[str], separator: str, log: Log) -> None:
+    """R's write.table starts each row with a name, for which the header has no field."""
+    if grid.lengths is None or len(grid.rows) < 3 or set(grid.lengths[1:] - grid.lengths[0]) != {1}:
+        return
+    header, first, last = grid.cells[0], grid.cells[1:, 0], grid.cells[1:, -1]
+    if len(set(first)) < len(first):
+        return
+    line = lines[grid.rows[1] - 1]
+    is_counter = all(cell.isdecimal() for cell in first)
+    has_last = any(cell.strip() for cell in last)
+    # R quotes row names even if they are numbers, which it otherwise leaves bare.
+    has_bare = bool(re.search(rf"{re.escape(separator)}-?\d", line))
+    is_certain = line.startswith('"') and has_bare and is_counter
+    is_possible = (is_counter or line.startswith('"')) and not _ID.search(header[0])
+    if is_certain or (is_possible and has_last and (separator != "," or not is_counter)):
+        grid.cells[0], grid.lengths[0] = np.roll(header, 1), len(header)
+        (log.notes if is_certain else log.doubts).append(
+            "Each row has one more field than the header, so its first was taken as a row name, "
+            "as R writes it. If it is the last column that has no name, name it in the file."
         )
-    words = re.findall(
-        rb"[\w\x80-\xff]*[\x80-\xff][\w\x80-\xff]*", raw[max(first_bad - 30, 0) :][:5000]
-    )
-    guess = "cp1252"
-    # Western languages scatter their accents; other scripts fill whole words with high bytes.
-    if sum(bool(re.search(rb"[\x80-\xff]{3}", word)) for word in words) > len(words) / 3:
-        guess = _other_script(b" ".join(words)) or guess
-    for name in (guess, "cp1252", "cp1250", "latin-1"):
-        try:
-            raw.decode(name)
-        except UnicodeDecodeError:
-            continue
-        break
-    sample = ", ".join(repr(w.decode(name, "replace")[:30]) for w in list(dict.fromkeys(words))[:3])
-    log.doubts.append(
-        f"The text is not UTF-8, and was read with encoding={name!r}, which gives {sample}. If "
-        "that is wrong, pass another: 'cp1252' is Western, 'cp1250' Central European, 'cp1251' "
-        "Cyrillic, 'cp936' and 'cp950' Chinese. Numbers are not affected."
-    )
-    return name
-
-
-def _other_script(words: bytes) -> str | None:
-    try:
-        from charset_normalizer import from_bytes
-    except ImportError:
-        return None
-    best = from_bytes(words, cp_isolation=_OTHER_CODE_PAGES).best()
-    return best.encoding if best else None
+    elif is_possible and not has_last:
+        log.doubts.append(
+            f"Each row has one more field than the header, and {header[0]!r} was taken to name "
+            "the first. If that is a row name from R, write the file with row.names=FALSE."
+        )
 
 
 def _separator(lines: list[str]) -> str:
@@ -144,7 +103,7 @@ def _separator(lines: list[str]) -> str:
     return next(s for s in _SEPARATORS if scores[s] >= 0.8 * scores[best]) if scores[best] else ","
 
 
-def _records(lines: Iterator[str], separator: str) -> Iterator[list[str]]:
+def _records(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     if separator == " ":
         lines = (line.strip(" \n") + "\n" for line in lines)
     # Strict quoting would otherwise refuse a space between a closing quote and the separator.

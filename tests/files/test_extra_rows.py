@@ -68,3 +68,56 @@ def test_qualtrics_previews_are_pointed_out(read):
 def test_qualtrics_questions_above_answers_in_words(read):
     content = "StartDate,ResponseId,Q1\nStart Date,Response ID,Do you?\n"
     assert read(content + "2024-01-05,R_1,Agree\n" * 3)["Q1"].tolist() == ["Agree"] * 3
+
+
+STATISTICS = {
+    "átlag": DATA.mean(),
+    "szórás": DATA.std(),
+    "ferdeség": DATA.skew(),
+    "csúcsosság": DATA.kurt(),
+    "legkisebb": DATA.min(),
+    "legnagyobb": DATA.max(),
+    "összeg": DATA.sum(),
+    "darab": DATA.count(),
+}
+
+
+def lines(*names):
+    return "".join("{},{:.2f},{:.2f}\n".format(name, *STATISTICS[name]) for name in names)
+
+
+@pytest.mark.parametrize("is_named", [False, True])
+@pytest.mark.parametrize(
+    "footer",
+    [
+        lines("átlag", "szórás", "ferdeség", "csúcsosság"),
+        lines("legkisebb", "legnagyobb", "átlag", "szórás"),
+        "\n" + lines("ferdeség", "átlag"),
+        lines("összeg"),
+        lines("darab", "átlag"),
+    ],
+)
+def test_statistics_are_known_by_their_numbers(read, footer, is_named):
+    body = re.sub(r"p\d+", lambda found: "x" * int(found[0][1:]) + "y", BODY) if is_named else BODY
+    with pytest.warns(UserWarning, match="Skipped row"):
+        assert read(HEADER + body + footer)[list(DATA)].equals(DATA)
+
+
+def test_means_under_each_group(read):
+    content = HEADER
+    for part in (slice(0, 10), slice(10, 20), slice(20, 30)):
+        content += "".join(ROWS[part]) + "平均,{:.3f},{:.3f}\n".format(*DATA[part].mean())
+    with pytest.warns(UserWarning, match=r"skip_rows=\[12, 23, 34\]"):
+        assert read(content)[list(DATA)].equals(DATA)
+
+
+def test_cases_added_under_the_statistics_are_kept(read):
+    with pytest.warns(UserWarning, match="Skipped row 32, 33 .*Kept row 34"):
+        assert len(read(HEADER + BODY + lines("átlag", "szórás") + "p30,5,3\n")) == 31
+
+
+def test_someone_who_ticks_the_middle_throughout_is_a_case(read):
+    ratings = np.resize([[1], [2], [4], [5]], (40, 1)).repeat(30, axis=1)
+    header = ",".join(f"q{j}" for j in range(30))
+    rows = [",".join(map(str, row)) for row in [*ratings, [3] * 30]]
+    assert len(read("\n".join([header, *rows]))) == 41

@@ -1,5 +1,7 @@
 import datetime
+import io
 import pickle
+import types
 import zipfile
 from pathlib import Path
 
@@ -153,3 +155,143 @@ def test_stata_extended_missing_values(tmp_path):
     survey = pd.DataFrame({"x": [1.5, "a", 2.5]})
     pyreadstat.write_dta(survey, tmp_path / "a.dta", missing_user_values={"x": ["a"]})
     np.testing.assert_array_equal(read_data(tmp_path / "a.dta")["x"], [1.5, np.nan, 2.5])
+
+
+def test_formatted_empty_rows_count_against_no_limit(excel, tmp_path, monkeypatch):
+    empty = b"".join(b'<row r="%d"><c r="A%d" s="0"/></row>' % (i, i) for i in range(5, 80_000))
+    last = b'<row r="80000"><c r="B80000"><v>3</v></c><c r="C80000" t="e"><v>#N/A</v></c></row>'
+    with zipfile.ZipFile(excel(data=TABLE)) as old, zipfile.ZipFile(tmp_path / "b", "w") as new:
+        for name in old.namelist():
+            end = b"</sheetData>"
+            new.writestr(name, old.read(name).replace(end, empty + last + end))
+    monkeypatch.setattr(workbook, "MAX_BYTES", 200_000)
+    assert read_data(tmp_path / "b")["x"].tolist() == [1, 2, 4, 3]
+    pd.testing.assert_frame_equal(read_data(tmp_path / "b", skip_rows=[80_000]), EXPECTED)
+
+
+def test_opendocument(tmp_path):
+    pytest.importorskip("python_calamine")
+
+    def cell(value):
+        if isinstance(value, str):
+            kind = f'office:value-type="string"><text:p>{value}</text:p>'
+        else:
+            kind = f'office:value-type="float" office:value="{value}">'
+        return f"<table:table-cell {kind}</table:table-cell>"
+
+    blank = '<table:table-row table:number-rows-repeated="{}"><table:table-cell/></table:table-row>'
+    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in TABLE)
+    with zipfile.ZipFile(tmp_path / "a.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr(
+            "content.xml",
+            '<office:document-content><table:table table:name="data">'
+            f"{blank.format(2)}{rows}{blank.format(1_048_570)}</table:table>"
+            "</office:document-content>",
+        )
+    pd.testing.assert_frame_equal(read_data(tmp_path / "a.ods", header_row=3), EXPECTED)
+    pd.testing.assert_frame_equal(read_data((tmp_path / "a.ods").read_bytes()), EXPECTED)
+
+
+@pytest.mark.parametrize("version", [5, 8])
+def test_sas_transport(tmp_path, version):
+    data = EXPECTED.assign(day=[datetime.date(2024, 1, day) for day in (1, 2, 3)])
+    pyreadstat.write_xport(data, tmp_path / "a.xpt", file_format_version=version)
+    read = read_data(tmp_path / "a.xpt")
+    pd.testing.assert_frame_equal(read[list(EXPECTED)], EXPECTED)
+    assert read["day"].dt.date.tolist() == data["day"].tolist()
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "sav", "dta"])
+def test_open_files_and_uploads(tmp_path, ending):
+    path = tmp_path / f"a.{ending}"
+    if ending == "sav":
+        pyreadstat.write_sav(EXPECTED, path)
+    elif ending == "dta":
+        EXPECTED.to_stata(path, write_index=False)
+    else:
+        (EXPECTED.to_csv if ending == "csv" else EXPECTED.to_excel)(path, index=False)
+    content = path.read_bytes()
+    upload = {"name": path.name, "content": memoryview(content), "size": len(content)}
+    widget = types.SimpleNamespace(value=(upload,))
+    with path.open("rb") as file:
+        streams = [file, file, io.BytesIO(content)]
+        for given in [*streams, content, upload, (upload,), widget, {path.name: content}]:
+            pd.testing.assert_frame_equal(read_data(given), EXPECTED)
+        assert not file.closed
+
+
+def test_text_streams_and_unusable_uploads():
+    text = io.StringIO(EXPECTED.to_csv(index=False))
+    pd.testing.assert_frame_equal(read_data(text), EXPECTED)
+    for given, message in [
+        ((), "Nothing was uploaded"),
+        ({"a.csv": b"x", "b.csv": b"y"}, "Several files.*a.csv, b.csv"),
+        (EXPECTED, "not a DataFrame"),
+        ({"x": [1, 2]}, "not a dict"),
+        (io.TextIOWrapper(io.BytesIO(b"PK\x03\x04\xff"), "utf-8"), "mode 'rb'"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            read_data(given)
+
+
+def test_a_missing_code_in_single_precision(tmp_path):
+    pd.DataFrame({"x": np.float32([1.5, -9.9, 2])}).to_stata(tmp_path / "a.dta")
+    assert read_data(tmp_path / "a.dta", missing=[-9.9])["x"].isna().tolist() == [0, 1, 0]
+
+
+def test_spss_text_in_another_encoding_than_it_declares(tmp_path):
+    pyreadstat.write_sav(pd.DataFrame({"who": ["cafXs", "b"], "x": [1, 2]}), tmp_path / "a.sav")
+    content = (tmp_path / "a.sav").read_bytes().replace(b"cafXs", b"caf\xe9s")
+    for encoding in ["latin-1", "latin_1", "ISO-8859-1", "cp1252", "windows-1252"]:
+        assert read_data(content, encoding=encoding)["who"][0] == "cafés"
+    with pytest.warns(UserWarning, match="encoding='latin-1'"):
+        assert read_data(content)["x"].tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("kind", ["sav", "dta"])
+def test_dates_and_times(tmp_path, kind):
+    moment = datetime.datetime(2024, 2, 29, 13, 5, 7)
+    data = pd.DataFrame({"at": [moment, None], "on": [moment.date()] * 2, "t": [moment.time()] * 2})
+    getattr(pyreadstat, f"write_{kind}")(data, tmp_path / "a")
+    read = read_data(tmp_path / "a")
+    assert read.iloc[0].tolist() == [moment, pd.Timestamp("2024-02-29"), "13:05:07"]
+    assert read["at"].isna()[1]
+
+
+def test_a_duration_of_more_than_a_day(tmp_path):
+    data = pd.DataFrame({"took": [90_061.5, 60, -30]})
+    pyreadstat.write_sav(data, tmp_path / "a.sav", variable_format={"took": "TIME11.2"})
+    took = pd.to_timedelta(read_data(tmp_path / "a.sav")["took"])
+    assert took.dt.total_seconds().tolist() == data["took"].tolist()
+
+
+FIVE = dict(enumerate(["soha", "ritkán", "néha", "gyakran", "mindig"], start=1))
+
+
+@pytest.mark.parametrize(
+    ("labels", "values", "flagged"),
+    [
+        ({1: "soha", 5: "mindig", 6: "nem tudom"}, [1, 2, 3, 4, 5, 6], 6),
+        ({0: "nem tudom", 1: "soha", 4: "néha", 7: "mindig"}, [0, 1, 2, 3, 5, 6, 7], 0),
+        (FIVE | {8: "nem tudom"}, [1, 2, 3, 4, 5, 8], 8),
+        (FIVE | {-2: "nem tudom"}, [1, 2, 3, 4, 5, -2], -2),
+        (FIVE | {6: "Ne sais pas"}, [1, 2, 3, 4, 5, 6], 6),
+        ({96: "nem tudom"}, [18, 40, 85, 96], 96),
+        (FIVE, [1, 2, 3, 4, 5], None),
+        ({1: "soha", 4: "néha", 7: "mindig"}, [1, 2, 3, 4, 7], None),
+        ({1: "soha", 7: "mindig"}, [1, 2.5, 3, 7], None),
+        ({0: "none", 10: "10 or more"}, [0, 1, 2, 3, 10], None),
+        ({1: "a", 2: "b", 3: "c", 5: "d"}, [1, 2, 3, 5], None),
+        ({0: "placebo", 10: "low", 50: "high"}, [0, 10, 50], None),
+    ],
+)
+def test_a_label_off_the_scale_is_a_non_answer_in_any_language(tmp_path, labels, values, flagged):
+    path = tmp_path / "a.sav"
+    pyreadstat.write_sav(pd.DataFrame({"q": values}), path, variable_value_labels={"q": labels})
+    if flagged is None:
+        assert read_data(path).attrs["notes"] == []
+    else:
+        with pytest.warns(UserWarning, match=rf"declared missing: {flagged} \([^,]*'q'\. "):
+            read_data(path)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mediation_core.files import grid
+from mediation_core.files import grid, source
 from mediation_core.files.reading import read_data
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -104,13 +104,9 @@ def test_code_pages_of_other_scripts(read, names, encoding):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("a;b\n1,234;2\n950;3\n", "'a', row 2.*1234 or 1.234.*decimal="),
-        ("a;b\n950;3\n1.234;2\n", "row 3.*decimal="),
-        ('ticked,time\n"1,2",1.234\n"2,3",2.345\n', "'time', row 2.*1.234 or 1234"),
         ("a,b\n1,2\n3,4\n1,5,2\n4,4\n", "Row 4 has 3 fields"),
         ('a,b\n1,x\n2,"y\n3,z\n', "Line 3.*quotation"),
         ("1,2\n3,4\n5,6\n", "header_row="),
-        (CLEAN.encode() + b"caf\xe9,1,2\n", "line 8"),
         (HEADER, "no rows"),
         ("", "empty"),
         ("\n\n", "no data"),
@@ -122,6 +118,89 @@ def test_code_pages_of_other_scripts(read, names, encoding):
 def test_what_cannot_be_read_safely_is_refused_with_its_cause(read, content, message):
     with pytest.raises(ValueError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "message", "cells"),
+    [
+        ("a;b\n1,234;2\n950;3\n", "'a', row 2.*1234 or 1.234.*decimal=", ["1,234", "950"]),
+        ("a;b\n950;2\n1.234;3\n", "row 3.*decimal=", ["950", "1.234"]),
+        ('a,b,c\n1.234,2,"1,5"\n2.345,3,"2,5"\n', "'a', row 2.*1.234 or 1234", ["1.234", "2.345"]),
+        ("a;b\n1,3;2\n2;3\n", "several answers.*decimal=", ["1,3", "2"]),
+    ],
+)
+def test_an_ambiguous_column_stays_text_and_the_rest_is_read(read, content, message, cells):
+    with pytest.warns(UserWarning, match=message):
+        data = read(content)
+    assert (data["a"].tolist(), data["b"].tolist()) == (cells, [2, 3])
+
+
+def test_one_line_in_another_encoding(read):
+    with pytest.warns(UserWarning, match="line 8.*encoding="):
+        data = read(CLEAN.encode() + b"caf\xe9,31,2\n")
+    assert data["group"].value_counts().to_dict() == {"café": 4, "tea": 3}
+
+
+@pytest.mark.parametrize("ticked", [["1", "1,2", "3"], ["1,2,4", "1,3", "2"]])
+def test_ticked_answers_are_not_decimals(read, ticked):
+    data = pd.DataFrame({"ticked": ticked, "time": [1.234, 2.345, 1.5]})
+    pd.testing.assert_frame_equal(read(data.to_csv(sep=";", index=False)), data)
+
+
+def test_half_points_and_decimals_among_decimals_are_not_ticked_answers(read):
+    assert read("a;b\n1,5;1\n2;2\n3,5;3\n")["a"].tolist() == [1.5, 2, 3.5]
+    assert read("a;b\n1,2;0,5\n2;2\n3,4;3\n")["a"].tolist() == [1.2, 2, 3.4]
+
+
+@pytest.mark.parametrize(
+    "form", ["{} - {}", "{} = {}", "{} ({})", "{1} ({0})", "{}. {}", "{} {}", "{1}\n{0}"]
+)
+@pytest.mark.parametrize("ends", [("Not at all", "Very much"), ("まったく", "とても")])
+def test_anchored_points_of_a_scale(read, form, ends):
+    item = [form.format(1, ends[0]), 2, 3, form.format(5, ends[1]), 4, form.format(1, ends[0])]
+    data = read(pd.DataFrame({"a": item, "b": item, "c": range(6)}).to_csv(index=False))
+    assert data["a"].tolist() == [1, 2, 3, 5, 4, 1]
+
+
+def test_what_only_resembles_an_anchor(read):
+    with pytest.warns(UserWarning, match="'2 hours' in row 3"):
+        read("a,b\n5,1\n2 hours,2\n8,3\n")
+    with pytest.warns(UserWarning, match="6 in 'a'"):
+        read("a,b\n1 - Nie,1\n2,2\n3,3\n4,4\n5 - Oft,1\n6 - Egal,2\n")
+    assert read("a,b\n1 - Wait,1\n2 - Drug,2\n")["a"].tolist() == ["1 - Wait", "2 - Drug"]
+
+
+@pytest.mark.parametrize("names", ["id,1,2,3", "who,2019,2020,2021", "who,age,1,2"])
+def test_numbers_as_column_names(read, names):
+    assert list(read(f"{names}\na,31,4,2\nb,25,1,1\nc,40,2,5\n")) == names.split(",")
+
+
+def test_a_first_case_is_not_taken_for_numbered_names(read):
+    with pytest.raises(ValueError, match="header_row="):
+        read("a,31,4,2\nb,25,1,1\nc,40,2,5\n")
+
+
+def test_row_names_from_r(read):
+    quoted = '"x" "note"\n"1" 0.5 "a \\"b\\" c"\n"3" 1.5 "d"\n'
+    assert read(quoted, separator=" ").iloc[0].tolist() == [1, 0.5, 'a "b" c']
+    with pytest.warns(UserWarning, match="row name"):
+        assert read("x\ty\n1\t5\t6\n2\t7\t8\n")["x"].tolist() == [5, 7]
+    assert read("id,x\n1,5,\n2,7,\n")["x"].tolist() == [5, 7]
+    with pytest.raises(ValueError, match="decimal comma"):
+        read("x,y\n1,5,2\n2,7,5\n")
+
+
+def test_a_very_long_answer(read):
+    assert read(f"x,note\n1,{'a' * 200_000}\n2,b\n")["x"].tolist() == [1, 2]
+
+
+def test_empty_rows_count_against_no_limit(read, monkeypatch):
+    monkeypatch.setattr(grid, "MAX_CELLS", 30)
+    monkeypatch.setattr(source, "MAX_BYTES", 1000)
+    content = CLEAN.replace("tea,45", ",,\n" * 50 + "tea,45") + ",,\r\n" * 10_000
+    pd.testing.assert_frame_equal(read(content), EXPECTED)
+    with pytest.raises(ValueError, match="too large"):
+        read(content + "tea,1,2\n")
 
 
 def test_the_decimal_mark_comes_from_other_columns_or_the_option(read):
@@ -180,7 +259,10 @@ def test_words_that_can_be_groups_stay_groups(read):
         ["Low", "EU", False],
         ["-", "NA", True],
     ]
-    assert read(content)["region"].count() == 1
+    assert read(content.replace("EU", "Europe"))["region"].count() == 1
+    with pytest.warns(UserWarning, match=r"'NA' as a group in 'region'.*missing=\['NA'\]"):
+        assert read(content)["region"].count() == 3
+    assert read(content, missing=["NA"])["region"].count() == 1
 
 
 def test_odd_repeated_and_absent_names(read):

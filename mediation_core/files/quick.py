@@ -1,0 +1,98 @@
+"""A short cut for a long, clean text file: pandas splits it and reads its plain numbers.
+
+It gives up wherever the careful path, cell by cell, could come to another result.
+"""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+
+import pandas as pd
+
+from . import decimals, layout, text
+from .cells import is_number, is_word
+from .grid import MAX_CELLS, Log, Table
+
+HEAD = 200  # the lines that are read carefully first
+_MARKED = re.compile(r"\n([^\n.,a-zA-Z]*[.,].*)")
+_BLANKS = ["", " ", "NA", "N/A", "NaN", "nan", "NULL", "#N/A", "#NULL!", "."]
+
+
+def read(content: str, separator: str, decimal: str | None) -> tuple[Table, str] | None:
+    """The table and its decimal mark, or None if the file is not clean."""
+    start = re.match(rf"(?:.*\n){{{HEAD}}}", content)
+    if not start or separator not in ",;\t|" or "\x00" in content:
+        return None
+    log = Log()
+    try:
+        # A quoted answer can run over several lines.
+        while start and start[0].count('"') % 2:
+            start = re.match(rf'(?s:.{{{start.end()}}})[^"]*".*\n', content)
+        grid = text.split(start[0] if start else "", separator, log)
+        head = layout.find_table(grid, None, [], log).cells
+    except ValueError:
+        return None
+    width, fields = head.shape[1], _count_separators(content, separator)
+    is_plain = log == Log() and len(head) and head.index[0] == 2 and grid.cells.shape[1] == width
+    marks = {decimal} if decimal else decimals.proven_marks(head)
+    if not is_plain or len(marks) > 1 or fields is None or fields > MAX_CELLS / 2:
+        return None
+    mark = next(iter(marks), ".")
+    plain = re.compile(rf" *[-+]?\d*[{mark}]?\d+(e[-+]?\d+)? *", re.IGNORECASE)
+    cells = {name: set(head[name]).difference(_BLANKS) for name in head}
+    numeric = [name for name in head if cells[name] and all(map(plain.fullmatch, cells[name]))]
+    words = [name for name in head if name not in numeric]
+    if not any(map(is_word, grid.cells[0, head.columns.isin(numeric)])):
+        return None  # nothing would give a repeated header away
+    raw = content.encode()
+    try:
+        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+            data = pd.read_csv(
+                io.BytesIO(raw),
+                sep=separator,
+                decimal=mark,
+                header=0,
+                names=list(head),
+                dtype=dict.fromkeys(words, object),
+                na_values=dict.fromkeys(numeric, _BLANKS),
+                keep_default_na=False,
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                float_precision="round_trip" if _has_long_numbers(raw, mark) else None,
+            )
+    except ValueError:
+        return None
+    # pandas refuses a long row, so with the right total no row is short either.
+    if fields != (len(data) + 1) * (width - 1) or not isinstance(data.index, pd.RangeIndex):
+        return None
+    if any(data[name].dtype.kind not in "if" for name in numeric):
+        return None
+    if data[numeric].isna().all(axis="columns").any():
+        return None
+    joined = "\n".join(["", *grid.cells[0], *("\n".join(data[name].tolist()) for name in words)])
+    # pandas takes a point among decimal commas for a comma.
+    needs_no_points = mark == "," or (separator == ";" and not marks)
+    if needs_no_points and content.count(".") != joined.count("."):
+        return None
+    if not decimal and any(map(is_number, set(_MARKED.findall(joined)))):
+        return None  # the decimal mark is in doubt
+    data.index += 2
+    return Table(data), mark
+
+
+def _has_long_numbers(raw: bytes, mark: str) -> bool:
+    """pandas' quicker parser is exact up to 15 digits with no exponent."""
+    digits = raw.translate(bytes.maketrans(b"123456789E", b"000000000e"), mark.encode())
+    return b"0" * 16 in digits or b"0e" in digits
+
+
+def _count_separators(content: str, separator: str) -> int | None:
+    """How many stand between fields, or None if quotation marks are used loosely."""
+    if '"' in content:
+        other = rf"[^{re.escape(separator)}\n]"
+        if re.search(rf'" +(?!{other})', content):
+            return None
+        content = re.sub(rf'"(?<!{other}")[^"]*+(?:""[^"]*+)*+"(?!{other})', "", content)
+    return None if '"' in content else content.count(separator)
