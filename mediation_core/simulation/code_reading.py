@@ -89,6 +89,8 @@ def library_name(value: Any) -> str | None:
     """The name under which a library offers this very object, such as "scipy.norm"."""
     if isinstance(value, ModuleType):
         return value.__name__ if is_library(value.__name__) else None
+    if type(value).__name__ == "cython_function_or_method" and is_library(value.__module__):
+        return f"{value.__module__.partition('.')[0]}.{value.__qualname__}"
     for module in (getattr(value, "__module__", None), type(value).__module__, "numpy"):
         if isinstance(module, str) and module in sys.modules and is_library(module):
             names = [name for name, item in vars(sys.modules[module]).items() if item is value]

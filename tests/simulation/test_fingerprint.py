@@ -40,6 +40,8 @@ VALUES = [
     "[np.sin, np.cos][K - 1]",
     "[min, max][K - 1]",
     "np.random.default_rng(K)",
+    "np.random.default_rng(K).normal",
+    "[np.random.normal, np.random.uniform][K - 1]",
     "np.vectorize(lambda x: x + K)",
     "fractions.Fraction(K, 3)",
     "types.SimpleNamespace(k=K)",
