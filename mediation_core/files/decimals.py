@@ -18,7 +18,10 @@ _PLAIN = {mark: re.compile(rf"[-+0-9eE \n{mark}]*") for mark in ".,"}
 _DECIMAL = {
     mark: re.compile(rf"[{mark}](?:\d{{1,2}}(?!\d)|\d{{4}})|(?<!\d)0?[{mark}]\d") for mark in ".,"
 }
-_NUMERAL = re.compile(r"\n[^\w\n]*(?:\d|inf)", re.IGNORECASE)
+# A line that may be a number. A column of words, IDs or dates has none, and needs no closer look.
+_NUMERAL = re.compile(
+    r"\n[^\w\n]*(?:inf|\d[^\n:/a-z-]*+(?:e\W?\d+)?[^\w\n]*$)", re.IGNORECASE | re.MULTILINE
+)
 _OPTIONS = re.compile(r"(?:[1-9]|1\d|20)(?:,(?:[1-9]|1\d|20))*")
 
 
@@ -91,7 +94,7 @@ def _parse(raw: np.ndarray) -> _Column:
         # The quick way, for a column of nothing but plain numbers and blanks.
         filled = np.where(pd.Index(raw, dtype=object).isin(_USUAL_BLANKS), "", raw)
         text = "\n".join(filled)
-        if not _NUMERAL.search("\n" + text):  # words alone
+        if not _NUMERAL.search("\n" + text):
             return _Column(raw, None, dict.fromkeys(".,", np.full(len(raw), np.nan)))
         for mark in ".,":
             if _PLAIN[mark].fullmatch(text) and (mark not in text or _DECIMAL[mark].search(text)):

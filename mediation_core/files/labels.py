@@ -33,10 +33,11 @@ class _Record:
     keys: list[linking.Key]
     codes: dict[str, np.ndarray]
     said: dict[str, Labelled]
+    most_codes: int  # in any one column
 
     @property
     def size(self) -> int:
-        return sum(part.nbytes for part in [*self.codes.values(), *(k.hashes for k in self.keys)])
+        return (4 * len(self.codes) + 16 * len(self.keys)) * len(self.keys[0].hashes)
 
 
 class Shared(dict):
@@ -62,7 +63,9 @@ def remember(data: pd.DataFrame, names: list[str]) -> None:
         return
     keys = linking.choose_keys(data)
     codes = {name: data[name].to_numpy(dtype=np.float32, copy=True) for name in names}
-    record = _Record(frozenset(data), keys, codes, {name: _in_attrs(data, name) for name in names})
+    said = {name: _in_attrs(data, name) for name in names}
+    most_codes = max(len(pd.unique(column)) for column in codes.values())
+    record = _Record(frozenset(data), keys, codes, said, most_codes)
     checks = Shared()
     for name in names:
         key = next((key for key in keys if key.name != name), keys[0])
@@ -154,10 +157,10 @@ def _consult(
 ) -> tuple[Labelled, np.ndarray] | None:
     """What one file says about a column, and the rows for which it speaks."""
     rows = ~np.isnan(values)
-    if name not in record.codes and len(pd.unique(values)) > max(100, len(values) // 2):
+    if name not in record.codes and len(pd.unique(values[rows])) > record.most_codes:
         return None
     found = linking.find_keys(record.keys, data, name, record.names)
-    if linked := linking.link(found, is_own):
+    if linked := linking.link(found, is_own) or linking.link_by_id(record.keys, data):
         old, new = linked
         rows &= pd.Index(new).isin(old)
     elif not is_own:

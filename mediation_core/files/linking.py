@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import rel_entr
 
-_KEYS = 6
+_KEYS = 6  # tried at once
+_MOST_KEYS, _MOST_CELLS = 200, 1_000_000  # kept, as the user may drop most columns
 _EVIDENCE = 12  # −log of the chance that unrelated rows would match as well
 _SAMPLE = 2000
 
@@ -19,13 +20,13 @@ _SAMPLE = 2000
 class Key:
     name: str
     hashes: np.ndarray
+    values: np.ndarray | None  # if they are numbers
     is_designed: bool  # a serial number or a pattern of assignment, which other studies share
 
 
 def hashes(column: pd.Series) -> np.ndarray:
     """A hash of each value that ignores how it is stored."""
-    if column.dtype.kind in "biuf":
-        values = column.to_numpy(dtype=float, na_value=np.nan)
+    if (values := _numbers(column)) is not None:
         return pd.util.hash_array(np.where(np.isnan(values), np.inf, values + 0.0))
     texts = np.array([str(cell) for cell in column.tolist()], dtype=object)
     return pd.util.hash_array(texts, categorize=False)
@@ -40,8 +41,17 @@ def combine(parts: list[np.ndarray]) -> np.ndarray:
 
 def choose_keys(data: pd.DataFrame) -> list[Key]:
     variety = data.head(_SAMPLE).nunique().sort_values(ascending=False, kind="stable")
-    names = map(str, variety.index[:_KEYS])
-    return [Key(name, hashes(data[name]), _is_designed(data[name].head(_SAMPLE))) for name in names]
+    count = np.clip(_MOST_CELLS // len(data), _KEYS, _MOST_KEYS)
+    columns = {str(name): data[name] for name in variety.index[:count]}
+    return [
+        Key(name, hashes(column), _numbers(column), _is_designed(column.head(_SAMPLE)))
+        for name, column in columns.items()
+    ]
+
+
+def _numbers(column: pd.Series) -> np.ndarray | None:
+    is_numeric = column.dtype.kind in "biuf"
+    return column.to_numpy(dtype=float, na_value=np.nan, copy=True) if is_numeric else None
 
 
 def _is_designed(column: pd.Series) -> bool:
@@ -63,15 +73,18 @@ def find_keys(
     """Each key with its column's hashes in `data`, found by name or, if renamed, by content."""
     usable = data.columns[~data.columns.duplicated(keep=False)].tolist()
     names = {key.name: key.name for key in keys if key.name in usable}
-    if absent := [key for key in keys if key.name not in names]:
-        renamed = [name for name in usable if name not in unchanged][:500]
+    renamed = [name for name in usable if name not in unchanged][:500]
+    if renamed and (absent := [key for key in keys[:_KEYS] if key.name not in names]):
         samples = {name: hashes(data[name].iloc[:: len(data) // _SAMPLE + 1]) for name in renamed}
         for key in absent:
             likeness = {name: _likeness(key.hashes, sample) for name, sample in samples.items()}
             if likeness and max(likeness.values()) > 0.2:
                 names[key.name] = max(likeness, key=likeness.__getitem__)
                 del samples[names[key.name]]
-    return [(k, hashes(data[names[k.name]])) for k in keys if names.get(k.name, but) != but]
+    # A match by name is surer than one by content, which is a guess among ratings.
+    found = [key for key in keys if names.get(key.name, but) != but]
+    found.sort(key=lambda key: names[key.name] != key.name)
+    return [(key, hashes(data[names[key.name]])) for key in found[:_KEYS]]
 
 
 def _likeness(old: np.ndarray, new: np.ndarray) -> float:
@@ -104,6 +117,26 @@ def link(
             if not is_left.any():
                 break
     return best
+
+
+def link_by_id(keys: list[Key], data: pd.DataFrame) -> tuple[np.ndarray, np.ndarray] | None:
+    """As `link`, by an ID, if another column still ranks the rows as it did, rescaled or not."""
+    present = [key for key in keys if isinstance(data.get(key.name), pd.Series)][: 2 * _KEYS]
+    for serial in (key for key in present[:2] if pd.Index(key.hashes).is_unique):
+        new = hashes(data[serial.name])
+        origin = pd.Index(serial.hashes).get_indexer(new)
+        is_first = (origin >= 0) & ~pd.Index(new).duplicated()
+        for key in present:
+            now = _numbers(data[key.name])
+            if key is serial or key.is_designed or key.values is None or now is None:
+                continue
+            pairs = np.c_[key.values[origin[is_first]], now[is_first]]
+            pairs = pairs[np.isfinite(pairs).all(axis=1)]
+            before, after = (np.unique(column, return_inverse=True)[1] for column in pairs.T)
+            is_telling = -len(pairs) * np.log(_collision(before)) > 2 * _EVIDENCE
+            if is_telling and (np.all(before == after) or np.ptp(before + after) == 0):
+                return serial.hashes, new
+    return None
 
 
 def _subsets(found: list) -> Iterator[tuple]:

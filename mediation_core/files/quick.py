@@ -13,7 +13,7 @@ import pandas as pd
 
 from . import decimals, layout, text
 from .cells import is_number, is_word
-from .grid import MAX_CELLS, Log, Table
+from .grid import MAX_CELLS, Log, Table, check_size
 
 HEAD = 200  # the lines that are read carefully first
 _MARKED = re.compile(r"\n([^\n.,a-zA-Z]*[.,].*)")
@@ -37,7 +37,7 @@ def read(content: str, separator: str, decimal: str | None) -> tuple[Table, str]
     width, fields = head.shape[1], _count_separators(content, separator)
     is_plain = log == Log() and len(head) and head.index[0] == 2 and grid.cells.shape[1] == width
     marks = {decimal} if decimal else decimals.proven_marks(head)
-    if not is_plain or len(marks) > 1 or fields is None or fields > MAX_CELLS / 2:
+    if not is_plain or len(marks) > 1 or fields is None or fields > MAX_CELLS:
         return None
     mark = next(iter(marks), ".")
     plain = re.compile(rf" *[-+]?\d*[{mark}]?\d+(e[-+]?\d+)? *", re.IGNORECASE)
@@ -60,7 +60,7 @@ def read(content: str, separator: str, decimal: str | None) -> tuple[Table, str]
                 keep_default_na=False,
                 skipinitialspace=True,
                 skip_blank_lines=False,
-                float_precision="round_trip" if _has_long_numbers(raw, mark) else None,
+                **_exact_parser(raw, mark),
             )
     except ValueError:
         return None
@@ -77,15 +77,20 @@ def read(content: str, separator: str, decimal: str | None) -> tuple[Table, str]
     if needs_no_points and content.count(".") != joined.count("."):
         return None
     if not decimal and any(map(is_number, set(_MARKED.findall(joined)))):
-        return None  # the decimal mark is in doubt
+        is_settled = marks == {"."} or (marks and separator == ";")
+        if not is_settled or decimals.proven_marks(data[words]) - marks:
+            return None
+    check_size(len(data) + 1, width)
     data.index += 2
     return Table(data), mark
 
 
-def _has_long_numbers(raw: bytes, mark: str) -> bool:
-    """pandas' quicker parser is exact up to 15 digits with no exponent."""
+def _exact_parser(raw: bytes, mark: str) -> dict[str, str]:
+    """Before 3.1, pandas' usual parser is exact only up to 15 digits with no exponent."""
+    if tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1):
+        return {}
     digits = raw.translate(bytes.maketrans(b"123456789E", b"000000000e"), mark.encode())
-    return b"0" * 16 in digits or b"0e" in digits
+    return {"float_precision": "round_trip"} if b"0" * 16 in digits or b"0e" in digits else {}
 
 
 def _count_separators(content: str, separator: str) -> int | None:

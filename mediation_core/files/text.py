@@ -86,6 +86,7 @@ def _name_row_names(grid: Grid, lines: list[str], separator: str, log: Log) -> N
 
 def _separator(lines: list[str]) -> str:
     """The character that splits the most lines into the same number of fields."""
+    lines = [line.replace('\\"', '""') for line in lines]  # as R writes a quotation mark
 
     def evenness(separator: str) -> float:
         try:
@@ -98,7 +99,7 @@ def _separator(lines: list[str]) -> str:
 
     scores = {separator: evenness(separator) for separator in _SEPARATORS}
     best = max(scores, key=scores.__getitem__)
-    if scores[best] < 0.5 and evenness(" ") > 0.8:
+    if scores[best] < 0.5 and evenness(" ") >= 0.75:
         return " "
     return next(s for s in _SEPARATORS if scores[s] >= 0.8 * scores[best]) if scores[best] else ","
 

@@ -63,6 +63,7 @@ STEPS = {
     "merge": lambda d: d.merge(OTHER, on="id"),
     "merge from the right": lambda d: OTHER[::-1].merge(d, on="id", how="left"),
     "merge and standardize": lambda d: d.merge(OTHER).assign(y=(d.y - d.y.mean()) / d.y.std()),
+    "merge and centre all": lambda d: d.merge(OTHER).assign(m=d.m - 4.5, y=4.5 - d.y),
     "stack": lambda d: pd.concat([d, study(1).assign(id=range(N, 2 * N))], ignore_index=True),
     "side by side": lambda d: pd.concat([OTHER[["age"]], d], axis="columns"),
     "pickle": lambda d: pickle.loads(pickle.dumps(d)).iloc[10:],
@@ -115,6 +116,13 @@ def test_a_file_of_a_few_ratings_and_no_id(read):
     for changed in (data, data[["x"]], STEPS["filter"](data), STEPS["sort"](data)):
         assert labels_of(changed, "x") == ARMS
         assert labels_of(changed.assign(x=4 - changed.x), "x") == RECODED
+
+
+def test_a_few_columns_of_a_wide_file_after_a_merge(read):
+    noise = pd.DataFrame(np.random.default_rng(0).normal(size=(N, 20))).add_prefix("t")
+    merged = read(study(0, "ratings").join(noise))[["id", "x", "m"]].merge(OTHER)
+    assert labels_of(merged, "x") == ARMS
+    assert labels_of(merged.assign(x=4 - merged.x), "x") == RECODED
 
 
 def test_stacked_files_must_agree(read):

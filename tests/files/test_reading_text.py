@@ -182,7 +182,7 @@ def test_a_first_case_is_not_taken_for_numbered_names(read):
 
 def test_row_names_from_r(read):
     quoted = '"x" "note"\n"1" 0.5 "a \\"b\\" c"\n"3" 1.5 "d"\n'
-    assert read(quoted, separator=" ").iloc[0].tolist() == [1, 0.5, 'a "b" c']
+    assert read(quoted + '"4" 2 "e"\n').iloc[0].tolist() == [1, 0.5, 'a "b" c']
     with pytest.warns(UserWarning, match="row name"):
         assert read("x\ty\n1\t5\t6\n2\t7\t8\n")["x"].tolist() == [5, 7]
     assert read("id,x\n1,5,\n2,7,\n")["x"].tolist() == [5, 7]
