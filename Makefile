@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: book test lab bench full data lint check-book check-wheel
+.PHONY: book test lab bench full data lint check-book check-wheel check-oldest
 
 book: $(INSTALLED)
 	$(BIN)/jupyter-book build . --all -W --keep-going
@@ -35,6 +35,9 @@ check-book: $(INSTALLED)
 
 check-wheel: $(INSTALLED)
 	bash .ci/check-wheel
+
+check-oldest: $(INSTALLED)
+	bash .ci/check-oldest
 
 $(INSTALLED): requirements.txt pyproject.toml
 	@test -x $(BIN)/python || $(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: try make PYTHON=python3.11")'
