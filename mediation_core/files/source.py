@@ -107,7 +107,7 @@ def _read(stream: IO[Any], name: str) -> bytes | str:
     try:
         if hasattr(stream, "seekable") and stream.seekable():
             stream.seek(0)
-        while block := stream.read(2**24):
+        while block := stream.read(2**26):
             size += len(block)
             if size <= MAX_BYTES + len(block):
                 blocks.append(block)
