@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING
 from mediation_core import datasets
 from mediation_core.analysis.fitting import from_summary, mediate
 from mediation_core.analysis.inference import Interval
-from mediation_core.analysis.report import Report
 from mediation_core.analysis.result import Mediation
 from mediation_core.analysis.sensitivity import Sensitivity
 from mediation_core.estimation.effect import Effect
 from mediation_core.estimation.product import ProductDistribution
 from mediation_core.files.reading import read_data
-from mediation_core.population import Population
-from mediation_core.r_stream import RStream
+from mediation_core.population.r_stream import RStream
+from mediation_core.population.single import Population
+from mediation_core.reporting.report import Report
 from mediation_core.simulation.engine import simulate
 from mediation_core.simulation.measures import bradley, replications_needed, serlin
 from mediation_core.simulation.power import Power, SampleSize, power, power_curve, sample_size

@@ -61,3 +61,7 @@ def seed_of(rng: Seed) -> int:
             f"rng must be a whole number from 0 up, a numpy Generator or None, not {rng!r}."
         )
     return int(rng)
+
+
+class NotDefinedError(ValueError):
+    """A method needs something that this effect, or this kind of result, does not have."""

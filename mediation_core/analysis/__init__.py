@@ -1,1 +1,1 @@
-"""Analysing one study: from a table of data, or a paper's estimates, to a result."""
+"""Columns in, a result out."""

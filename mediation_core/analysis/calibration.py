@@ -1,104 +1,64 @@
 """Simulate a fitted study again, as estimated and with each path of an effect set to zero."""
 
-import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mediation_core import _checks
-from mediation_core.analysis import inference
-from mediation_core.analysis.equations import least_squares
+from mediation_core._checks import NotDefinedError
+from mediation_core.analysis import inference, regressions
+from mediation_core.analysis.fitted import Fitted
 from mediation_core.estimation.effect import Effect
-from mediation_core.estimation.model import Arrow, Model
-from mediation_core.estimation.regressions import NotDefinedError
-from mediation_core.estimation.samples import NEEDS_ROWS, Estimates
+from mediation_core.estimation.samples import NEEDS_ROWS
 from mediation_core.intervals.table import INTERVALS, TESTS
+from mediation_core.population.generator import Generator
+from mediation_core.population.pilot import StudyCauses, StudyErrors
 from mediation_core.simulation.design import Condition, Methods
 
-if TYPE_CHECKING:
-    from mediation_core.analysis.result import Mediation
 
-
-@dataclass(frozen=True)
-class FittedPopulation:
-    """The study's own X and covariates, with mediators and Y drawn from its regressions."""
-
-    model: Model
-    given: np.ndarray  # the covariates and X, (variables, n)
-    slopes: np.ndarray  # of each mediator and Y on every variable; 0 where there is no arrow
-    residuals: np.ndarray  # of each mediator and Y, scaled up for the lost degrees of freedom
-    normal: bool
-
-    @classmethod
-    def of(cls, samples: Estimates, normal: bool) -> "FittedPopulation":
-        model = samples.model
-        data = samples.data[0] - samples.data[0].mean(axis=1, keepdims=True)
-        first, n = model.n_covariates + model.n_x, data.shape[1]
-        slopes, residuals = np.zeros((len(data) - first, len(data))), np.empty_like(data[first:])
-        for i, outcome in enumerate(data[first:]):
-            size = model.n_covariates + model.arrow(0, model.n_x + i).predictors
-            slopes[i, :size], residuals[i] = least_squares(data[:size], outcome)
-            residuals[i] *= math.sqrt(n / (n - 1 - size))
-        return cls(model, data[:first], slopes, residuals, normal)
-
-    def slope(self, arrow: Arrow) -> float:
-        return float(self.slopes[self._place(arrow)])
-
-    def without(self, arrow: Arrow) -> "FittedPopulation":
-        slopes = self.slopes.copy()
-        slopes[self._place(arrow)] = 0
-        return replace(self, slopes=slopes)
-
-    def draw(self, size: int, n: int, rng: np.random.Generator) -> np.ndarray:
-        first = len(self.given)
-        data = np.empty((size, self.slopes.shape[1], n))
-        data[:, :first], data[:, first:] = self.given, self._errors(size, n, rng)
-        for row, slopes in enumerate(self.slopes, start=first):
-            data[:, row] += np.einsum("j,sjn->sn", slopes[:row], data[:, :row])
-        return data
-
-    def _errors(self, size: int, n: int, rng: np.random.Generator) -> np.ndarray:
-        # Only the errors of parallel mediators correlate, in the model and in the residuals.
-        count = len(self.residuals)
-        if self.normal:
-            root = np.linalg.cholesky(self.residuals @ self.residuals.T / n)
-            return np.einsum("ij,sjn->sin", root, rng.standard_normal((size, count, n)))
-        picks = rng.integers(n, size=(size, count, n))
-        if not self.model.serial:
-            picks[:, :-1] = picks[:, :1]
-        return self.residuals[np.arange(count)[:, None], picks]
-
-    def _place(self, arrow: Arrow) -> tuple[int, int]:
-        return arrow.target - self.model.n_x, self.model.n_covariates + arrow.source
-
-
-def scenarios(fit: "Mediation", effect: Effect, errors: str) -> Iterator[Condition]:
-    if not fit._has_rows:
-        raise NotDefinedError(f"A summary cannot be calibrated. {NEEDS_ROWS}")
+def generator_of(fit: Fitted, errors: str) -> Generator:
+    """The study's own causes, with the other variables drawn from its regressions."""
     if errors not in ("residuals", "normal"):
         raise _checks.unknown("kind of errors", errors, ["residuals", "normal"])
-    fitted = FittedPopulation.of(fit._samples, errors == "normal")
+    model, data = fit.model, _study_data(fit)
+    slopes, intercepts = np.zeros((len(data), len(data))), np.zeros(len(data))
+    residuals = []
+    for outcome, predictors in model.predictors.items():
+        i, found = model.position(outcome), regressions.regress(fit, outcome, predictors)
+        slopes[i, predictors] = found.estimates[1:]
+        left = data[i] - slopes[i] @ data
+        intercepts[i] = left.mean()
+        residuals.append((left - left.mean()) * np.sqrt(len(left) / found.df))
+    causes = StudyCauses(data[: sum(len(model.positions[(v,)]) for v in model.exogenous)])
+    drawn = StudyErrors(model, np.array(residuals))
+    draw = drawn.normal if errors == "normal" else drawn.resampled
+    return Generator(model, slopes, intercepts, causes.same, draw)
+
+
+def scenarios(fit: Fitted, effect: Effect, errors: str) -> Iterator[Condition]:
+    if not fit.has_rows:
+        raise NotDefinedError(f"A summary cannot be calibrated. {NEEDS_ROWS}")
+    fitted, means = generator_of(fit, errors), _study_data(fit).mean(axis=1)
     populations = {"as estimated": fitted}
-    for label, arrow in fit._arrows().items():
-        if arrow in effect._arrows:
-            populations[f"{label} = 0"] = fitted.without(arrow)
+    for label, arrow in fit.named(effect.formula.arrows).items():
+        populations[f"{label} = 0"] = fitted.without(arrow, means)
     for i, (name, population) in enumerate(populations.items()):
-        truth = 0.0 + sum(
-            sign * math.prod(map(population.slope, route))
-            for route, sign in effect._formula.items()
-        )
+        truth = population.truth(effect.formula)
         yield Condition(
             population.draw,
             effect.n,
             truth,
             identity=f"scenario {i}",
             columns={"scenario": name, "indirect": truth},
-            model=fit._model,
-            formula=effect._formula,
-            robust=fit._samples.fitted.robust,
+            model=fit.model,
+            formula=effect.formula,
+            robust=fit.samples.robust,
         )
+
+
+def _study_data(fit: Fitted) -> np.ndarray:
+    data = fit.samples.data[0]
+    return data if fit.model.products else data - data.mean(axis=1, keepdims=True)
 
 
 def usable_methods(effect: Effect, wanted: Methods | None) -> Methods:

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from mediation_core import _checks
+from mediation_core.analysis.fitted import Fitted, Rows
+from mediation_core.analysis.preparation import check_roles, prepare
 from mediation_core.analysis.result import Mediation
-from mediation_core.analysis.variables import Variables, prepare
-from mediation_core.estimation.model import SINGLE_MEDIATOR
-from mediation_core.estimation.regressions import ReportedPaths
+from mediation_core.estimation.paths import ReportedPaths
 from mediation_core.estimation.samples import Estimates, Samples, draw_keys
 from mediation_core.estimation.threads import available_cores
+from mediation_core.model.process import equations_of
+from mediation_core.model.system import SINGLE_MEDIATOR, Model
 
 MAX_PARALLEL, MAX_SERIAL = 10, 6
 MAX_STORED = 60_000_000  # resamples times the entries of a scatter matrix
@@ -101,17 +103,23 @@ def mediate(
     threads = available_cores() if n_threads is None else _checks.count("n_threads", n_threads, 1)
     seed = _checks.seed_of(rng)
     controls, grouped = _as_list("covariates", covariates), _as_list("categorical", categorical)
-    matrix, model, variables = prepare(data, x, mediators, y, controls, grouped, reference, serial)
-    _checks.count("n_resamples for this model", n_resamples, 2, MAX_STORED // (model.y + 1) ** 2)
-    for caution in variables.cautions:
+    columns = check_roles(data, {"x": [x], "m": mediators, "y": [y], "covariates": controls})
+    written = equations_of(
+        6 if serial else 4, str(x), [*map(str, mediators)], str(y), [*map(str, controls)]
+    )
+    model = Model(tuple(written), (str(x),), (str(y),))
+    matrix, model, rows = prepare(data, model, columns, grouped, reference)
+    stored = (len(model.columns) - model.n_partialled) ** 2
+    _checks.count("n_resamples for this model", n_resamples, 2, MAX_STORED // stored)
+    for caution in rows.cautions:
         warnings.warn(caution, stacklevel=2)
     keys = draw_keys(np.random.default_rng(seed), 1)
     samples = Samples(
         matrix[None], keys, n_resamples, model=model, robust=se == "hc3", n_threads=threads
     )
-    if se == "hc3":
-        samples.fitted.se(model.arrow(0, model.y))  # fails now, not later, on a leverage of 1
-    return Mediation(samples, variables, seed)
+    if se == "hc3":  # fails now, not later, on a leverage of 1
+        samples.fitted.se(model.coefficient(model.position(str(x)), str(y)))
+    return Mediation(Fitted(samples, rows, seed))
 
 
 def from_summary(
@@ -161,19 +169,19 @@ def from_summary(
     """
     model = SINGLE_MEDIATOR
     given = {
-        "a": (model.arrow(0, 1), a, se_a),
-        "b": (model.arrow(1, 2), b, se_b),
-        "c_prime": (model.arrow(0, 2), c_prime, se_c_prime),
-        "c": (model.total_arrow(), c, se_c),
+        "a": (model.coefficient(0, "M"), a, se_a),
+        "b": (model.coefficient(1, "Y"), b, se_b),
+        "c_prime": (model.coefficient(0, "Y"), c_prime, se_c_prime),
+        "c": (model.total(0, "Y"), c, se_c),
     }
     slopes = {
         arrow: (_checks.number(name, slope), _checks.positive(f"se_{name}", se))
         for name, (arrow, slope, se) in given.items()
-        if name in ("a", "b") or slope is not None or se is not None
+        if arrow and (name in ("a", "b") or slope is not None or se is not None)
     }
     sds = {
         variable: _checks.positive(name, sd)
-        for variable, name, sd in [(0, "sd_x", sd_x), (model.y, "sd_y", sd_y)]
+        for variable, name, sd in [(0, "sd_x", sd_x), (2, "sd_y", sd_y)]
         if sd is not None
     }
     n_covariates = _checks.count("n_covariates", n_covariates, 0)
@@ -182,7 +190,7 @@ def from_summary(
     paths = ReportedPaths(slopes, sds, math.inf if n is None else n - 1 - n_covariates)
     seed = _checks.seed_of(rng)
     estimates = Estimates(paths, n, n_resamples, draw_keys(np.random.default_rng(seed), 1))
-    return Mediation(estimates, Variables("X", ["M"], "Y"), seed)
+    return Mediation(Fitted(estimates, Rows(), seed))
 
 
 def _as_list(role: str, names: Any) -> list[Hashable]:

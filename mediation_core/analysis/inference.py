@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mediation_core import _checks
+from mediation_core._checks import NotDefinedError
 from mediation_core.estimation.effect import Effect
-from mediation_core.estimation.regressions import NotDefinedError
 from mediation_core.intervals.table import TESTS, interval_method, require_enough_draws
 
 FEW_DRAWS = 5  # a limit with fewer draws beyond it is mostly noise
@@ -23,13 +23,13 @@ class Interval(NamedTuple):
 
 def interval(effect: Effect, method: str, level: float) -> Interval:
     interval_method(method)
-    require_enough_draws(method, _checks.proportion("level", level), effect._samples.n_resamples)
+    require_enough_draws(method, _checks.proportion("level", level), effect.samples.n_resamples)
     return _limits(effect, method, level)
 
 
 def thin_tail_note(effect: Effect, method: str, level: float, limits: Interval) -> str:
     """A caution if hardly any draws lie beyond a limit; otherwise the empty string."""
-    kind, size = interval_method(method).quantiles_of, effect._samples.n_resamples
+    kind, size = interval_method(method).quantiles_of, effect.samples.n_resamples
     if kind == "bootstrap":  # a correction may have pushed a limit far into its tail
         draws = effect.bootstrap
         beyond = int(min(np.sum(draws <= limits.low), np.sum(draws >= limits.high)))
@@ -71,13 +71,13 @@ def p_value(effect: Effect, method: str) -> float:
 
 def p_floor(effect: Effect, method: str) -> float:
     """The smallest p-value that searching the method's intervals can return."""
-    return max(interval_method(method).smallest_alpha(effect._samples.n_resamples), SMALLEST_ALPHA)
+    return max(interval_method(method).smallest_alpha(effect.samples.n_resamples), SMALLEST_ALPHA)
 
 
 def _limits(effect: Effect, name: str, level: float) -> Interval:
     method = interval_method(name)
     try:
-        if name in STUDENTIZED and effect._samples.fitted.robust:
+        if name in STUDENTIZED and effect.samples.robust:
             raise NotDefinedError(
                 "It compares the sample's standard error with each resample's, and those are "
                 "ordinary ones. Use se='ols': the bootstrap allows for unequal variances anyway."

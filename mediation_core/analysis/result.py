@@ -8,24 +8,21 @@ import numpy as np
 import pandas as pd
 
 from mediation_core import _checks
-from mediation_core.analysis import calibration, inference, overview
+from mediation_core.analysis import calibration, inference, summary, tables
 from mediation_core.analysis.estimates import PointEstimates
 from mediation_core.analysis.inference import Interval
-from mediation_core.analysis.report import Report
 from mediation_core.analysis.sensitivity import Sensitivity
-from mediation_core.analysis.writeup import Writer
-from mediation_core.estimation.effect import Effect
-from mediation_core.estimation.regressions import NotDefinedError
-from mediation_core.estimation.samples import Samples
-from mediation_core.intervals.table import INTERVALS
+from mediation_core.intervals.table import INTERVALS, interval_method
+from mediation_core.reporting import overview
+from mediation_core.reporting.records import Results
+from mediation_core.reporting.report import Report
+from mediation_core.reporting.writeup import Writer
 from mediation_core.simulation.design import Methods, plan_of
 from mediation_core.simulation.engine import tabulate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-MANY_REDRAWN = 0.01
 
 
 class Mediation(PointEstimates):
@@ -68,8 +65,9 @@ class Mediation(PointEstimates):
     ) -> Interval:
         """A confidence interval for the indirect effect, as a named tuple (low, high)."""
         method = self._method(method)
-        limits, note = self._interval(self._effect(effect, standardize), method, level)
-        self._warn([note, self._redraw_caution([method])])
+        chosen = self.record.effect(effect, standardize)
+        limits = inference.interval(chosen, method, level)
+        self._warn([method], inference.thin_tail_note(chosen, method, level, limits))
         return limits
 
     def intervals(
@@ -80,10 +78,10 @@ class Mediation(PointEstimates):
         A method that is not defined here has NaN limits, and its note says why.
         """
         _checks.proportion("level", level)
-        chosen = self._effect(effect, standardize)
-        table = pd.DataFrame([self._row(chosen, name, level) for name in INTERVALS])
+        chosen = self.record.effect(effect, standardize)
+        table = pd.DataFrame([tables.by_method(chosen, name, level) for name in INTERVALS])
         table.insert(2, "width", table["high"] - table["low"])
-        self._warn([self._redraw_caution(list(INTERVALS))])
+        self._warn(list(INTERVALS))
         return table.set_axis(pd.Index(list(INTERVALS), name="method"))
 
     def p_value(
@@ -99,16 +97,14 @@ class Mediation(PointEstimates):
         that reads quantiles of B draws cannot go below 2 / (B + 1).
         """
         method = self._method(method)
-        p = inference.p_value(self._effect(effect, standardize), method)
-        self._warn([self._redraw_caution([method])])
+        p = inference.p_value(self.record.effect(effect, standardize), method)
+        self._warn([method])
         return p
 
     def baron_kenny(self, *, alpha: float = 0.05, effect: str | None = None) -> str:
         """The verdict of the causal steps: "none", "partial" or "complete" mediation."""
-        if self.p_value("baron_kenny", effect=effect) >= _checks.proportion("alpha", alpha):
-            return "none"
-        direct = self._model.arrow(self._effect(effect)._route()[0].source, self._model.y)
-        return "partial" if self._samples.fitted.p_value(direct).item() < alpha else "complete"
+        alpha = _checks.proportion("alpha", alpha)
+        return tables.baron_kenny(self.record, self.record.effect(effect), alpha)
 
     @property
     def effects(self) -> pd.DataFrame:
@@ -124,43 +120,28 @@ class Mediation(PointEstimates):
         effects have t intervals, unless they are standardized.
         """
         method, level = self._method(method), _checks.proportion("level", level)
-        inference.interval_method(method)
-        rows = {}
-        for label in self._catalogue.indirect:
-            effect = self._effect(label, standardize)
-            rows[label] = {"estimate": effect.estimate[0], **self._row(effect, method, level)}
-            rows[label]["method"] = method
-        for label, formula in self._catalogue.single_paths.items():
-            ((arrow,),) = formula
-            if not self._knows(arrow):
-                continue
-            effect = Effect(self._samples, formula, standardize)
-            if standardize:
-                row = {**self._row(effect, method, level), "method": method}
-            else:
-                p = self._samples.fitted.p_value(arrow).item()
-                row = {**self._t_interval(arrow, level)._asdict(), "p_value": p}
-                row |= {"method": "t", "note": ""}
-            rows[label] = {"estimate": effect.estimate[0], **row}
-        self._warn([self._redraw_caution([method])])
-        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("effect")
-        return table[["estimate", "low", "high", "p_value", "method", "note"]]
+        lines = tables.effects(self.record, method, level, standardize)
+        self._warn([method])
+        columns = ["estimate", "low", "high", "p_value", "method", "note"]
+        return tables.frame(lines, "effect", columns)
 
     def bootstrap(self, *, effect: str | None = None, standardize: str | None = None) -> np.ndarray:
         """The indirect effect in each resample."""
-        draws = self._effect(effect, standardize).bootstrap[0].copy()
-        self._warn([self._redraw_caution(["percentile"])])
+        draws = self.record.effect(effect, standardize).bootstrap[0].copy()
+        self._warn(["percentile"])
         return draws
 
     def jackknife(self, *, effect: str | None = None, standardize: str | None = None) -> pd.Series:
         """The indirect effect with each row left out, by the data's own index."""
-        values = self._effect(effect, standardize).jackknife[0].copy()
-        return pd.Series(values, index=self._variables.used, name=self._label(effect))
+        values = self.record.effect(effect, standardize).jackknife[0].copy()
+        return pd.Series(
+            values, self.record.rows.used, name=self.record.catalogue.find(effect).label
+        )
 
     @property
     def n_redrawn(self) -> int:
         """The number of resamples that were singular (X constant, say) and drawn again."""
-        return self._samples.n_redrawn if isinstance(self._samples, Samples) else 0
+        return self.record.samples.n_redrawn
 
     def report(
         self,
@@ -177,7 +158,9 @@ class Mediation(PointEstimates):
         """
         level = _checks.proportion("level", level)
         decimals = _checks.count("decimals", decimals, 1, 10)
-        return Writer(self, self._method(method), level, names or {}, decimals).report()
+        results = summary.results(self.record, self._method(method), level)
+        summary.require_every_interval(results)
+        return Writer(results, names or {}, decimals).report()
 
     def sensitivity(
         self, *, effect: str | None = None, mediator: Hashable | None = None, level: float = 0.95
@@ -187,7 +170,7 @@ class Mediation(PointEstimates):
         `mediator` is the confounded one, by default the last on the effect's route. The errors
         of any others are still taken to be uncorrelated with the error of Y.
         """
-        return Sensitivity(self, effect, mediator, _checks.proportion("level", level))
+        return Sensitivity(self.record, effect, mediator, _checks.proportion("level", level))
 
     def calibrate(
         self,
@@ -207,8 +190,8 @@ class Mediation(PointEstimates):
         `simulate`, with a row per `scenario` and method (by default, all that are defined).
         Where the true effect, `indirect`, is 0, `rejection` is the Type I error; elsewhere, power.
         """
-        chosen = self._effect(effect)
-        conditions = list(calibration.scenarios(self, chosen, errors))
+        chosen = self.record.effect(effect)
+        conditions = list(calibration.scenarios(self.record, chosen, errors))
         methods = calibration.usable_methods(chosen, methods)
         return tabulate(
             conditions, plan_of(methods, level, n_reps, n_resamples, _checks.seed_of(rng))
@@ -216,9 +199,9 @@ class Mediation(PointEstimates):
 
     def plot_diagram(self, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the path diagram."""
-        from mediation_core.display import results
+        from mediation_core.reporting import figures
 
-        return results.diagram(self, ax)
+        return figures.diagram(self.record.model, tables.paths(self.record), ax)
 
     def plot_bootstrap(
         self,
@@ -229,53 +212,43 @@ class Mediation(PointEstimates):
         ax: "Axes | None" = None,
     ) -> "Figure":
         """Draw the bootstrap distribution, with one method's limits."""
-        from mediation_core.display import results
+        from mediation_core.reporting import figures
 
-        return results.bootstrap_distribution(self, self._method(method), level, effect, ax)
+        fit, method = self.record, self._method(method)
+        self.interval(method, level=level, effect=effect)  # raises where it is not defined
+        line = tables.line(fit, fit.catalogue.find(effect), fit.effect(effect), method, level)
+        draws, title = self.bootstrap(effect=effect), interval_method(method).title
+        return figures.bootstrap_distribution(draws, line, title, level, ax)
 
     def plot_intervals(
         self, *, level: float = 0.95, effect: str | None = None, ax: "Axes | None" = None
     ) -> "Figure":
         """Draw all the intervals side by side."""
-        from mediation_core.display import results
+        from mediation_core.reporting import figures
 
-        return results.intervals(self, level, effect, ax)
+        table = self.intervals(level=level, effect=effect).dropna(subset="low")
+        label, estimate = (
+            self.record.catalogue.find(effect).label,
+            self.record.effect(effect).estimate,
+        )
+        return figures.intervals(table, label, estimate[0], level, ax)
 
     def __repr__(self) -> str:
-        return overview.as_text(self)
+        return overview.as_text(self._results())
 
     def _repr_html_(self) -> str:
-        return overview.as_html(self)
+        return overview.as_html(self._results())
 
     def _method(self, method: str | None) -> str:
         if method is None:
-            return "percentile" if self._has_rows else "product"
+            return self.record.default_method
         if not isinstance(method, str):
             raise ValueError(f"method must be a name such as 'percentile', not {method!r}.")
         return method
 
-    def _interval(self, effect: Effect, method: str, level: float) -> tuple[Interval, str]:
-        limits = inference.interval(effect, method, level)
-        return limits, inference.thin_tail_note(effect, method, level, limits)
+    def _results(self) -> Results:
+        return summary.results(self.record, self._method(None), 0.95)
 
-    def _row(self, effect: Effect, method: str, level: float) -> dict:
-        try:
-            limits, note = self._interval(effect, method, level)
-        except NotDefinedError as reason:
-            return {"low": np.nan, "high": np.nan, "p_value": np.nan, "note": str(reason)}
-        return {**limits._asdict(), "p_value": inference.p_value(effect, method), "note": note}
-
-    def _redraw_caution(self, methods: list[str]) -> str:
-        resamples = any(INTERVALS[m].source == "bootstrap" for m in methods if m in INTERVALS)
-        if not resamples or self.n_redrawn <= MANY_REDRAWN * self.n_resamples:
-            return ""
-        return (
-            f"{self.n_redrawn:,} singular resamples were redrawn to get {self.n_resamples:,}. "
-            f"Some value of {self._variables.x!r} or of a mediator is so rare that resamples often "
-            "lack it, and bootstrap intervals are unreliable then."
-        )
-
-    @staticmethod
-    def _warn(cautions: list[str]) -> None:
-        for caution in filter(None, cautions):
+    def _warn(self, methods: list[str], note: str = "") -> None:
+        for caution in filter(None, [note, tables.redraw_caution(self.record, methods)]):
             warnings.warn(caution, stacklevel=3)

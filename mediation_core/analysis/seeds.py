@@ -1,16 +1,15 @@
 """Whether the luck of the resampling could have decided a verdict."""
 
-import copy
 import math
 
 import numpy as np
 
 from mediation_core.analysis.inference import Interval
 from mediation_core.estimation.effect import Effect
-from mediation_core.estimation.model import Arrow
-from mediation_core.estimation.regressions import Paths
-from mediation_core.estimation.samples import Samples, draw_keys
+from mediation_core.estimation.paths import Paths
+from mediation_core.estimation.samples import Estimates, draw_keys
 from mediation_core.intervals.table import INTERVALS
+from mediation_core.model.system import Arrow
 
 REPEATS = 40
 MARGIN = 3  # Monte Carlo standard errors
@@ -20,7 +19,7 @@ def seed_could_decide(effect: Effect, method: str, level: float, limits: Interva
     """Whether a limit lies within three of its Monte Carlo standard errors of zero."""
     side = int(abs(limits.high) < abs(limits.low))
     # Far more than any method's error, so that a clear verdict costs nothing to confirm.
-    generous = 2 * (limits.high - limits.low) / math.sqrt(effect._samples.n_resamples * (1 - level))
+    generous = 2 * (limits.high - limits.low) / math.sqrt(effect.samples.n_resamples * (1 - level))
     if not uses_seed(method) or not abs(limits[side]) < generous:
         return False
     return abs(limits[side]) <= MARGIN * limit_errors(effect, method, level)[side]
@@ -38,26 +37,28 @@ def limit_errors(effect: Effect, method: str, level: float) -> np.ndarray:
     Drawing again from the stored resamples stands in for a new seed, for any method and at a
     cost that does not grow with the rows of data.
     """
-    samples, rng = effect._samples, effect.new_rng()
+    samples, rng = effect.samples, effect.new_rng()
     limits = []
     for _ in range(REPEATS):
-        again = copy.copy(samples)
-        again.keys = draw_keys(rng, 1)
-        if isinstance(again, Samples) and INTERVALS[method].source == "bootstrap":
-            picks = rng.integers(samples.n_resamples, size=samples.n_resamples)
-            again._resampled = _Redrawn(samples.resampled, picks), 0
+        again = _Reseeded(samples, rng, INTERVALS[method].source == "bootstrap")
         with np.errstate(invalid="ignore", divide="ignore"):
-            repeat = Effect(again, effect._formula, effect._standardize)
-            limits.append(np.ravel(INTERVALS[method].limits(repeat, level)))
+            limits.append(np.ravel(INTERVALS[method].limits(Effect(again, effect.formula), level)))
     return np.nanstd(limits, axis=0, ddof=1)
 
 
-def caution(effects: list[str]) -> str:
-    which = " and for ".join(effects) if len(effects) <= 3 else f"{len(effects)} of the effects"
-    return (
-        f"For {which}, a limit is so near zero that another seed could change the verdict; more "
-        "resamples would steady it."
-    )
+class _Reseeded(Estimates):
+    def __init__(self, samples: Estimates, rng: np.random.Generator, resamples: bool) -> None:
+        size, self._samples, self.model = samples.n_resamples, samples, samples.model
+        super().__init__(samples.fitted, samples.n, size, draw_keys(rng, 1))
+        self._picks = rng.integers(size, size=size if resamples else 0)
+
+    @property
+    def resampled(self) -> Paths:
+        return _Redrawn(self._samples.resampled, self._picks)
+
+    @property
+    def jackknifed(self) -> Paths:
+        return self._samples.jackknifed
 
 
 class _Redrawn(Paths):
@@ -72,8 +73,11 @@ class _Redrawn(Paths):
     def covariance(self, first: Arrow, second: Arrow) -> np.ndarray:
         return self._paths.covariance(first, second)[:, self._picks]
 
+    def correlated(self, first: Arrow, second: Arrow) -> bool:
+        return self._paths.correlated(first, second)
+
     def df(self, arrow: Arrow) -> float:
         return self._paths.df(arrow)
 
-    def sd(self, variable: int) -> np.ndarray:
-        return self._paths.sd(variable)[:, self._picks]
+    def sd(self, column: int) -> np.ndarray:
+        return self._paths.sd(column)[:, self._picks]

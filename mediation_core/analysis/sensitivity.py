@@ -7,7 +7,6 @@ slope of Y on M by (s_Y / s_M) ρ / sqrt(1 - ρ²), where s_Y and s_M are the re
 import functools
 import textwrap
 from collections.abc import Hashable
-from operator import mul
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -15,17 +14,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mediation_core import _checks
-from mediation_core.analysis.overview import number
-from mediation_core.estimation.effect import Effect
-from mediation_core.estimation.regressions import NotDefinedError, Paths, Regressions
+from mediation_core._checks import NotDefinedError
+from mediation_core.analysis import inference
+from mediation_core.analysis.fitted import Fitted
+from mediation_core.estimation.paths import Paths, weighted
+from mediation_core.estimation.regressions import Regressions
 from mediation_core.estimation.samples import NEEDS_ROWS
 from mediation_core.intervals.quantiles import quantile, tails
+from mediation_core.model.formula import Formula
+from mediation_core.reporting.numbers import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from mediation_core.analysis.result import Mediation
 
 
 class Curve(NamedTuple):
@@ -41,29 +42,29 @@ class Curve(NamedTuple):
         return self.estimate - self.pull * rho / np.sqrt(room)
 
 
-def curve(effect: Effect, paths: Paths, mediator: int) -> Curve:
+def curve(formula: Formula, paths: Paths, mediator: str) -> Curve:
     assert isinstance(paths, Regressions)
-    model = effect._samples.model
-    mediators = slice(model.n_x, model.y)
+    model, k, y = paths.model, paths.first, paths.model.variable(formula.y)
 
-    def residual_products(predictors: int) -> np.ndarray:
-        return np.moveaxis(paths._on(predictors)[:, :, 0], -1, 0)
+    def residual_sd(outcome: str) -> np.ndarray:
+        i = model.position(outcome) - k
+        return np.sqrt(np.maximum(paths.swept(model.predictors[outcome])[i, i], 0))
 
-    # The mediators' covariances with the confounded one's error, scaled to unit variance.
-    own = residual_products(model.arrow(0, mediator).predictors)[:, mediator]
-    reached = (
-        np.arange(model.y + 1) >= mediator if model.serial else np.arange(model.y + 1) == mediator
-    )
-    shared = (own * reached / np.sqrt(own[:, [mediator]]))[:, mediators]
-    among = residual_products(model.n_x)[:, mediators, mediators]
-    bias = np.linalg.solve(among, shared[..., None])[..., 0]
-    residual_y = np.sqrt(np.maximum(residual_products(model.y)[:, model.y, model.y], 0))
-    pull = sum(
-        functools.reduce(mul, (paths.slope(arrow)[0] for arrow in route[:-1]), sign * residual_y)
-        * bias[:, route[-1].source - model.n_x]
-        for route, sign in effect._formula.items()
-    )
-    return Curve(effect._value(paths)[0], np.asarray(pull), np.sum(shared * bias, axis=1))
+    # Each column's covariance with the mediator's error, once that has unit variance.
+    shared = {model.position(mediator): residual_sd(mediator)}
+    for outcome in filter(model.upstream[y].__contains__, model.terms):
+        if sources := [i for i in model.predictors[outcome] if i in shared]:
+            passed_on = (paths.slope(model.coefficient(i, outcome)) * shared[i] for i in sources)
+            shared[model.position(outcome)] = np.asarray(sum(passed_on))
+    swept, reached = paths.swept(model.predictors[y]), shared.keys() & model.predictors[y]
+
+    def bias(column: int) -> np.ndarray:
+        return np.asarray(-sum(swept[column - k, i - k] * shared[i] for i in reached))
+
+    gradient = formula.gradient(paths.slope)
+    pull = sum(gradient[i] * weighted(i, bias) for i in gradient if i.target == formula.y)
+    inflation = np.asarray(sum(shared[i] * bias(i) for i in reached))
+    return Curve(formula.value(paths.slope)[0], (pull * residual_sd(y))[0], inflation[0])
 
 
 class Sensitivity:
@@ -90,27 +91,26 @@ class Sensitivity:
     """
 
     def __init__(
-        self, fit: "Mediation", label: str | None, confounded: Hashable | None, level: float
+        self, fit: Fitted, label: str | None, confounded: Hashable | None, level: float
     ) -> None:
-        if not fit._has_rows:
+        if not fit.has_rows:
             raise NotDefinedError(f"There is no sensitivity analysis here. {NEEDS_ROWS}")
-        effect, mediators = fit._effect(label), fit._variables.mediators
-        if confounded is None and len(effect._formula) > 1:
+        entry = fit.catalogue.find(label)
+        effect = fit.effect(entry)
+        mediators = [m for m in fit.model.mediators if m in fit.model.upstream[entry.outcome]]
+        chain, *others = entry.chains
+        if confounded is None and (others or len(chain) == 2):
             raise NotDefinedError(
-                "This effect runs through several mediators. Say which is confounded, as in "
-                f"mediator={mediators[-1]!r}, or choose one route with effect=."
+                "This effect runs through several mediators, or none. Say which is confounded, "
+                f"as in mediator={mediators[-1]!r}, or choose one route with effect=."
             )
-        if confounded is None:
-            mediator = effect._route()[-1].source
-        elif str(confounded) in mediators:
-            mediator = fit._model.n_x + mediators.index(str(confounded))
-        else:
+        mediator = chain[-2] if confounded is None else str(confounded)
+        if mediator not in mediators:
             raise _checks.unknown("mediator", confounded, mediators)
-        fit._interval(effect, "percentile", level)  # says so if there are too few resamples
-        self.effect, self.mediator = fit._label(label), fit._variables.names[mediator]
-        self.level = level
-        self._fitted = curve(effect, effect._samples.fitted, mediator)
-        self._resampled = curve(effect, effect._samples.resampled, mediator)
+        inference.interval(effect, "percentile", level)  # says so if there are too few resamples
+        self.effect, self.mediator, self.level = entry.label, mediator, level
+        self._fitted = curve(effect.formula, fit.samples.fitted, mediator)
+        self._resampled = curve(effect.formula, fit.samples.resampled, mediator)
         self._largest = min(1.0, self._fitted.inflation.item() ** -0.5)
 
     @property
@@ -143,9 +143,10 @@ class Sensitivity:
 
     def plot(self, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the effect and its interval against ρ."""
-        from mediation_core.display import results
+        from mediation_core.reporting import figures
 
-        return results.sensitivity(self, ax)
+        names = (self.effect, self.mediator)
+        return figures.sensitivity(self.table, self.rho_zero, self.level, *names, ax)
 
     def __repr__(self) -> str:
         table = self.table

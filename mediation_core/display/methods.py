@@ -1,6 +1,6 @@
 """Each method's name in words, and its colour, so that both are the same on every page."""
 
-from .style import COLORS
+from ..reporting.colors import COLORS
 
 _METHODS = {
     "baron_kenny": ("Baron–Kenny", "#8B5A2B"),

@@ -7,24 +7,12 @@ import io
 from html import escape
 from typing import TYPE_CHECKING
 
+from ..reporting.colors import COLORS
 from ._output import publish, require_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from PIL.Image import Image
-
-# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-COLORS = {
-    "blue": "#0072B2",
-    "orange": "#E69F00",
-    "green": "#009E73",
-    "red": "#D55E00",
-    "purple": "#CC79A7",
-    "sky": "#56B4E9",
-    "yellow": "#F0E442",
-    "grey": "#8C8C8C",
-    "ink": "#222222",
-}
 
 # Pixels per inch of figure: as drawn, as shown, and the least at which its text stays legible.
 _DRAWN, _SHOWN, _SMALLEST = 190, 104, 50

@@ -1,107 +1,101 @@
-"""Slopes and their covariances, for any number of samples or resamples at once."""
+"""Least squares from scatter matrices, for any number of samples or resamples at once."""
 
-from abc import ABC, abstractmethod
+import math
 
 import numpy as np
-from scipy.special import stdtr
 
 from mediation_core.estimation import kernels
-from mediation_core.estimation.model import Arrow
+from mediation_core.estimation.paths import Paths, weighted
+from mediation_core.model.system import Arrow, Model
 
 # Scatter matrices of more bytes than this are swept a block at a time, and the result not kept.
 LARGE, BLOCK = 100_000_000, 4096
 
 
-class NotDefinedError(ValueError):
-    """A method needs something that this effect, or this kind of result, does not have."""
-
-
-class Paths(ABC):
-    """Estimated slopes. Arrays have a row per sample and a column per version of it."""
-
-    robust = False
-
-    @abstractmethod
-    def slope(self, arrow: Arrow) -> np.ndarray: ...
-
-    @abstractmethod
-    def covariance(self, first: Arrow, second: Arrow) -> np.ndarray:
-        """Of two slopes on the same predictors; any other two are uncorrelated."""
-
-    @abstractmethod
-    def df(self, arrow: Arrow) -> float: ...
-
-    @abstractmethod
-    def sd(self, variable: int) -> np.ndarray: ...
-
-    def se(self, arrow: Arrow) -> np.ndarray:
-        return np.sqrt(self.covariance(arrow, arrow))
-
-    def p_value(self, arrow: Arrow) -> np.ndarray:
-        return 2 * stdtr(self.df(arrow), -np.abs(self.slope(arrow) / self.se(arrow)))
-
-
 class Regressions(Paths):
-    """Least squares from the kernels' scatter matrices."""
+    """`scatter` and `squares` cover the model's last columns; any before are partialled out."""
 
-    def __init__(self, scatter: np.ndarray, squares: np.ndarray, n: int, n_covariates: int) -> None:
-        self.n, self.n_covariates = n, n_covariates
+    def __init__(self, scatter: np.ndarray, squares: np.ndarray, n: int, model: Model) -> None:
+        self.n, self.model, self.first = n, model, len(model.columns) - len(scatter)
         self._squares = squares
-        self._swept = {0: scatter}
+        self._swept = {tuple(range(self.first)): scatter}
+        self._scatter = scatter
 
-    def _on(self, predictors: int) -> np.ndarray:
+    def swept(self, predictors: tuple[int, ...]) -> np.ndarray:
+        """Every regression on these columns, as `kernels.sweep` lays it out."""
         if predictors not in self._swept:
-            done = max(count for count in self._swept if count < predictors)
+            done = max((p for p in self._swept if predictors[: len(p)] == p), key=len)
             matrix = self._swept[done]
-            for pivot in range(done, predictors):
+            for pivot in predictors[len(done) :]:
                 flat, matrix = matrix.reshape(*matrix.shape[:2], -1), np.empty_like(matrix)
-                kernels.sweep(flat, pivot, matrix.reshape(flat.shape))
+                kernels.sweep(flat, pivot - self.first, matrix.reshape(flat.shape))
             self._swept[predictors] = matrix
         return self._swept[predictors]
 
     def slope(self, arrow: Arrow) -> np.ndarray:
-        scatter = self._swept[0]
+        scatter = self._scatter
         if scatter.nbytes < LARGE or scatter.shape[-1] <= BLOCK:
-            return self._on(arrow.predictors)[arrow.source, arrow.target]
+            slopes = self.swept(arrow.predictors)[:, arrow.target - self.first]
+            return weighted(arrow, lambda column: slopes[column - self.first])
         blocks = (scatter[..., i : i + BLOCK].copy() for i in range(0, scatter.shape[-1], BLOCK))
-        parts = (Regressions(block, self._squares, self.n, self.n_covariates) for block in blocks)
+        parts = (Regressions(block, self._squares, self.n, self.model) for block in blocks)
         return np.hstack([part.slope(arrow).copy() for part in parts])
 
+    def correlated(self, first: Arrow, second: Arrow) -> bool:
+        return not self.model.in_series(first.target, second.target)
+
     def covariance(self, first: Arrow, second: Arrow) -> np.ndarray:
-        swept = self._on(first.predictors)
-        residual = swept[first.target, second.target]
+        if first.predictors != second.predictors:
+            return self._across_equations(first, second)
+        swept, k = self.swept(first.predictors), self.first
+        residual = swept[first.target - k, second.target - k]
         if first.target == second.target:
             residual = np.maximum(residual, 0)  # rounding can take a perfect fit below 0
-        return swept[first.source, second.source] * residual / -self.df(first)
+        inverse = weighted(first, lambda i: weighted(second, lambda j: swept[i - k, j - k]))
+        return inverse * residual / -self.df(first)
+
+    def _across_equations(self, *arrows: Arrow) -> np.ndarray:
+        """The errors' covariance, times the overlap of the weights that two slopes give to rows."""
+
+        def combinations(arrow: Arrow) -> np.ndarray:
+            """Of the columns: that which gives the weights, and that which gives the residuals."""
+            swept, target = self.swept(arrow.predictors), arrow.target - self.first
+            kept = [i - self.first for i in arrow.predictors[self.first :]]
+            found = np.zeros((2, *swept.shape[1:]))
+            found[0, kept] = -weighted(arrow, lambda i: swept[kept, i - self.first])
+            found[1, kept], found[1, target] = -swept[kept, target], 1
+            return found
+
+        one, other = map(combinations, arrows)
+        overlap, errors = np.einsum("kisv,ijsv,kjsv->ksv", one, self._scatter, other)
+        return overlap * errors / math.sqrt(math.prod(map(self.df, arrows)))
 
     def df(self, arrow: Arrow) -> float:
-        return self.n - 1 - self.n_covariates - arrow.predictors
+        return self.n - 1 - len(arrow.predictors)
 
-    def sd(self, variable: int) -> np.ndarray:
-        return np.sqrt(np.maximum(self._squares[variable], 0) / (self.n - 1))
+    def sd(self, column: int) -> np.ndarray:
+        return np.sqrt(np.maximum(self._squares[column - self.first], 0) / (self.n - 1))
 
 
 class RobustRegressions(Regressions):
     """The same slopes with HC3 covariances, which need the centred rows themselves."""
 
-    robust = True
-
     def __init__(
-        self, scatter: np.ndarray, squares: np.ndarray, rows: np.ndarray, n_covariates: int
+        self, scatter: np.ndarray, squares: np.ndarray, rows: np.ndarray, model: Model
     ) -> None:
-        super().__init__(scatter, squares, rows.shape[-1], n_covariates)
+        super().__init__(scatter, squares, rows.shape[-1], model)
         self._rows = rows
-        self._shifts: dict[Arrow, np.ndarray] = {}
+        self._shifts: dict[tuple[int, tuple[int, ...]], np.ndarray] = {}
 
     def covariance(self, first: Arrow, second: Arrow) -> np.ndarray:
         return np.sum(self._shift(first) * self._shift(second), axis=1, keepdims=True)
 
     def _shift(self, arrow: Arrow) -> np.ndarray:
         """How far each row moves the slope; HC3 adds up the squares of these."""
-        if arrow not in self._shifts:
-            design = self._rows[:, : self.n_covariates + arrow.predictors].swapaxes(1, 2)
-            outcome = self._rows[:, self.n_covariates + arrow.target]
-            q, r = np.linalg.qr(design)
+        key, kept = (arrow.target, arrow.predictors), arrow.predictors[self.first :]
+        if key not in self._shifts:
+            outcome = self._rows[:, arrow.target]
+            q, r = np.linalg.qr(self._rows[:, arrow.predictors].swapaxes(1, 2))
             residual = outcome - np.einsum("sij,sj->si", q, np.einsum("sij,si->sj", q, outcome))
             remainder = 1 - 1 / self.n - np.sum(q**2, axis=2)
             if remainder.min() < 1e-10:
@@ -110,37 +104,6 @@ class RobustRegressions(Regressions):
                     "coefficient (its leverage is 1), as the only member of a group does. "
                     "Merge that group with another, or use se='ols'."
                 )
-            inverse = np.linalg.inv(r)[:, self.n_covariates + arrow.source]
-            self._shifts[arrow] = np.einsum("sij,sj->si", q, inverse) * residual / remainder
-        return self._shifts[arrow]
-
-
-class ReportedPaths(Paths):
-    """Slopes and standard errors copied from a paper's table."""
-
-    def __init__(
-        self, slopes: dict[Arrow, tuple[float, float]], sds: dict[int, float], df_null: float
-    ) -> None:
-        self.slopes, self._sds, self._df_null = slopes, sds, df_null
-
-    def _reported(self, arrow: Arrow) -> tuple[float, float]:
-        if arrow not in self.slopes:
-            raise NotDefinedError(
-                "This needs the total and direct effects: pass c, se_c, c_prime and se_c_prime "
-                "to from_summary."
-            )
-        return self.slopes[arrow]
-
-    def slope(self, arrow: Arrow) -> np.ndarray:
-        return np.full((1, 1), self._reported(arrow)[0])
-
-    def covariance(self, first: Arrow, second: Arrow) -> np.ndarray:
-        return np.full((1, 1), self._reported(first)[1] ** 2 * (first == second))
-
-    def df(self, arrow: Arrow) -> float:
-        return self._df_null - arrow.predictors
-
-    def sd(self, variable: int) -> np.ndarray:
-        if variable not in self._sds:
-            raise NotDefinedError("A standardized effect needs sd_x and sd_y in from_summary.")
-        return np.full((1, 1), self._sds[variable])
+            pulls = np.linalg.inv(r)[:, self.first :] @ q.swapaxes(1, 2)
+            self._shifts[key] = pulls * (residual / remainder)[:, None]
+        return weighted(arrow, lambda column: self._shifts[key][:, kept.index(column)])

@@ -4,15 +4,12 @@ import math
 
 import numpy as np
 
+from mediation_core._checks import NotDefinedError
 from mediation_core.estimation import kernels
-from mediation_core.estimation.model import SINGLE_MEDIATOR, Model
-from mediation_core.estimation.regressions import (
-    NotDefinedError,
-    Paths,
-    Regressions,
-    RobustRegressions,
-)
+from mediation_core.estimation.paths import Paths
+from mediation_core.estimation.regressions import Regressions, RobustRegressions
 from mediation_core.estimation.threads import sum_over_pieces
+from mediation_core.model.system import SINGLE_MEDIATOR, Model
 
 DRAWS_WORTH_A_THREAD = 500_000
 DRAWS_PER_CALL = 50_000_000  # a kernel cannot be interrupted, so no call may take long
@@ -36,6 +33,7 @@ class Estimates:
     """Fitted paths without the data behind them: enough for the normal-theory methods."""
 
     model = SINGLE_MEDIATOR
+    robust = False
 
     def __init__(self, fitted: Paths, n: int | None, n_resamples: int, keys: np.ndarray) -> None:
         self.fitted, self.n, self.n_resamples, self.keys = fitted, n, n_resamples, keys
@@ -52,9 +50,14 @@ class Estimates:
     def jackknifed(self) -> Paths:
         raise NotDefinedError(NEEDS_ROWS)
 
+    @property
+    def n_redrawn(self) -> int:
+        """How many resamples could not be fitted, and so were drawn again."""
+        return 0
+
 
 class Samples(Estimates):
-    """Samples of shape (samples, variables, n): covariates, X, mediators, Y, in that order."""
+    """Samples of shape (samples, columns, n), fitted by least squares."""
 
     def __init__(
         self,
@@ -70,15 +73,15 @@ class Samples(Estimates):
         self._data, self._n, self._n_threads = data, n, n_threads
         self._columns = _aligned((size, p, n + -n % kernels.PADDING))
         kernels.centre(np.require(data, float, ["C", "W"]), self._columns)
-        self.model = model
+        self.model, self.robust = model, robust
         # Not cached_property: in Python 3.11 its one lock lets only one thread resample at a time.
         self._jackknifed: Paths | None = None
         self._resampled: tuple[Paths, int] | None = None
         whole = self._observe(1)
         fitted = (
-            RobustRegressions(*whole, self._columns[:, :, :n], model.n_covariates)
+            RobustRegressions(*whole, self._columns[:, :, :n], model)
             if robust
-            else Regressions(*whole, n, model.n_covariates)
+            else Regressions(*whole, n, model)
         )
         super().__init__(fitted, n, n_resamples, keys)
 
@@ -90,7 +93,7 @@ class Samples(Estimates):
     def jackknifed(self) -> Paths:
         if self._jackknifed is None:
             left_out = self._observe(self._n)
-            self._jackknifed = Regressions(*left_out, self._n - 1, self.model.n_covariates)
+            self._jackknifed = Regressions(*left_out, self._n - 1, self.model)
         return self._jackknifed
 
     @property
@@ -99,7 +102,6 @@ class Samples(Estimates):
 
     @property
     def n_redrawn(self) -> int:
-        """How many resamples were singular, and so drawn again."""
         return self._bootstrap()[1]
 
     def _bootstrap(self) -> tuple[Paths, int]:
@@ -123,7 +125,7 @@ class Samples(Estimates):
                 return kernels.resample(self._columns, self._n, self.keys, start, stop, *results)
 
         redrawn = sum_over_pieces(fill, pieces, threads)
-        return Regressions(*results, self._n, self.model.n_covariates), redrawn
+        return Regressions(*results, self._n, self.model), redrawn
 
     def _observe(self, versions: int) -> tuple[np.ndarray, np.ndarray]:
         results = self._empty(versions)
@@ -131,5 +133,5 @@ class Samples(Estimates):
         return results
 
     def _empty(self, versions: int) -> tuple[np.ndarray, np.ndarray]:
-        shape = (self.model.y + 1, len(self._columns), versions)
+        shape = (len(self.model.columns) - self.model.n_partialled, len(self._columns), versions)
         return np.empty((shape[0], *shape)), np.empty(shape)

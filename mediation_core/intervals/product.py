@@ -35,13 +35,28 @@ def monte_carlo(effect: Effect, level: float) -> Limits:
     return quantile(sorted_normal_draws(effect), tails(level))
 
 
+def normal_draws(effect: Effect) -> np.ndarray:
+    effect.formula.require_raw_units()
+    fitted, keys, arrows = effect.samples.fitted, effect.samples.keys, effect.formula.arrows
+    covariance = np.zeros((len(keys), len(arrows), len(arrows)))
+    for i, first in enumerate(arrows):
+        for j, second in enumerate(arrows):
+            if fitted.correlated(first, second):
+                covariance[:, i, j] = fitted.covariance(first, second)[:, 0]
+    covariance[np.isnan(effect.estimate)] = np.eye(len(arrows))
+    shape = (*covariance.shape[:2], effect.samples.n_resamples)
+    noise = np.random.default_rng(keys[0]).standard_normal(shape)
+    noise = np.einsum("sij,sjb->isb", np.linalg.cholesky(covariance), noise)
+    return effect.formula.value(lambda arrow: fitted.slope(arrow) + noise[arrows.index(arrow)])
+
+
 def z_values(effect: Effect) -> np.ndarray:
     return np.array([effect.a / effect.se_a, effect.b / effect.se_b])
 
 
 @shared
 def sorted_normal_draws(effect: Effect) -> np.ndarray:
-    return np.sort(effect._normal_draws(), axis=1)
+    return np.sort(normal_draws(effect), axis=1)
 
 
 @shared
@@ -52,6 +67,6 @@ def slope_products(effect: Effect) -> np.ndarray:
     Student's t with one degree of freedom more than its residuals have.
     """
     _ = effect.n  # raises where a summary gave no sample size
-    df_a, df_b = (effect._samples.fitted.df(path) + 1 for path in effect._pair())
+    df_a, df_b = (effect.samples.fitted.df(path) + 1 for path in effect.formula.pair())
     z_a, z_b = np.abs(z_values(effect))
     return lattice.product_distribution(z_a, z_b, df_a, df_b)

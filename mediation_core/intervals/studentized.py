@@ -49,7 +49,7 @@ def sorted_t(effect: Effect) -> np.ndarray:
 
 @shared
 def sorted_q(effect: Effect) -> np.ndarray:
-    route, paths = effect._pair(), effect._samples.resampled
+    route, paths = effect.formula.pair(), effect.samples.resampled
     z_a, z_b = (
         paths.slope(path) / np.maximum(paths.se(path), 1e-9 * se[:, None])
         for path, se in zip(route, (effect.se_a, effect.se_b), strict=True)

@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 
 from mediation_core import _checks
+from mediation_core._checks import NotDefinedError
 from mediation_core.estimation import lattice
 from mediation_core.estimation.effect import Effect
-from mediation_core.estimation.regressions import NotDefinedError
 from mediation_core.intervals import (
     causal_steps,
     corrections,

@@ -21,30 +21,31 @@ def choose(role: str, fit: Mediation, effect: str | None, *, allow_sum: bool = F
         raise ValueError(
             f"{role} must be a result of mediate or from_summary, not a {type(fit).__name__}."
         )
-    label = fit._label(effect)
-    formula = fit._catalogue.indirect[label]
+    record = fit.record
+    entry = record.catalogue.find(effect)
+    label, whole = entry.label, record.effect(entry)
+    formula = whole.formula.routes
     if len(formula) == 1:
-        arrows, fitted = next(iter(formula)), fit._samples.fitted
-        names = {arrow: name for name, arrow in fit._arrows().items()}
+        arrows, fitted = whole.formula.route(), record.samples.fitted
+        names = {arrow: name for name, arrow in record.named(arrows).items()}
         estimate, se, df = (
             np.array([np.squeeze(read(arrow)) for arrow in arrows], dtype=float)
             for read in (fitted.slope, fitted.se, fitted.df)
         )
         return Chosen(label, [names[arrow] for arrow in arrows], Route(estimate, se, df), 1)
     if not allow_sum:
-        specific = [name for name, terms in fit._catalogue.indirect.items() if len(terms) == 1]
+        specific = [entry.label for entry in record.catalogue.of_kind("specific")]
         raise ValueError(
             f"{label!r} adds or subtracts several routes, so it has no one set of paths that must "
             f"replicate. Choose a route, as in effect={specific[0]!r}. To assess the combination "
             "itself, as though it were normal, use assess_indirect with rule='sobel'."
         )
-    whole = fit._effect(label)
     return Chosen(label, [label], Route(whole.estimate, whole.se), len(formula))
 
 
 def require_same_contrast(original: Mediation, replication: Mediation) -> None:
     """A different reference group would flip or change the first path without a sign of it."""
-    first, second = original._variables.groups, replication._variables.groups
+    first, second = (f.record.groups(f.record.model.causes[0]) for f in (original, replication))
     if first and second and first[0] != second[0] and (first[0] in second or second[0] in first):
         raise ValueError(
             f"The reference group of X is {first[0]!r} in the original and {second[0]!r} in the "

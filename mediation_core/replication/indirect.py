@@ -137,7 +137,7 @@ def assess_indirect(
     p_paths = sceptical_p(before.z, after.z, ratio, calibration)
     t_o = np.where(before.estimate == 0, np.nan, before.estimate / before.se)
     d = after.estimate / after.se / t_o / np.sqrt(ratio)
-    named = first if original._has_rows else second
+    named = first if original.record.has_rows else second
     paths = pd.DataFrame(
         {
             "original": before.estimate,
@@ -180,7 +180,7 @@ def _both(
     labels = list(effect) if isinstance(effect, tuple | list) else [effect, effect]
     if len(labels) != 2:
         raise ValueError("effect must be one name, or two: the original's and the replication's.")
-    named = [isinstance(fit, Mediation) and fit._has_rows for fit in (original, replication)]
+    named = [isinstance(fit, Mediation) and fit.record.has_rows for fit in (original, replication)]
     if isinstance(effect, str) and any(named):
         # A summary has one effect and no column names, so the name is meant for its partner.
         labels = [effect if has_names else None for has_names in named]
@@ -210,12 +210,12 @@ def _doubts(
                 f"the ratio of sample sizes is {expected:.3g}. If the studies use different units, "
                 f"convert them or pass c={expected:.3g}."
             )
-    if original._has_rows and replication._has_rows:
+    if original.record.has_rows and replication.record.has_rows:
         shapes = [
-            (len(fit._variables.covariates), fit._model.n_mediators, fit._model.serial)
-            for fit in (original, replication)
+            (len(model.covariates), len(model.mediators), sorted(map(len, model.chains)))
+            for model in (original.record.model, replication.record.model)
         ]
-        if shapes[0][:2] != shapes[1][:2] or (shapes[0][1] > 1 and shapes[0] != shapes[1]):
+        if shapes[0] != shapes[1]:
             doubts.append(
                 "The two models differ in their covariates or mediators, so their paths hold "
                 "different things constant. Fit the same model to both if you can."

@@ -3,15 +3,18 @@
 import dataclasses
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mediation_core import _checks
-from mediation_core.estimation.model import INDIRECT, SINGLE_MEDIATOR, Formula, Model
 from mediation_core.intervals.table import INTERVALS, TESTS, require_enough_draws
-from mediation_core.population import Population
+from mediation_core.model.catalogue import INDIRECT
+from mediation_core.model.formula import Formula
+from mediation_core.model.system import SINGLE_MEDIATOR, Model
+from mediation_core.population.single import Population, draw
 
 # Results and stored checkpoints depend on these two: changing one needs a new checkpoint format.
 CHUNK_SAMPLES, CHUNK_ROWS = 500, 250_000
@@ -41,7 +44,7 @@ class Condition:
     identity: str  # with n it seeds the condition, which so never depends on its neighbours
     columns: dict[str, Any]  # how the table describes it
     model: Model = SINGLE_MEDIATOR
-    formula: Formula = field(default_factory=INDIRECT.copy)
+    formula: Formula = INDIRECT
     robust: bool = False
 
 
@@ -78,7 +81,9 @@ def conditions_of(
         shown = ("a", "b", "c_prime", "errors", "binary_x", "indirect")
         columns = {name: getattr(population, name) for name in shown}
         conditions += [
-            Condition(population._draw, size, population.indirect, _identity(population), columns)
+            Condition(
+                partial(draw, population), size, population.indirect, _identity(population), columns
+            )
             for size in sizes
         ]
     return conditions

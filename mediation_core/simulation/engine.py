@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from mediation_core import _checks
-from mediation_core.population import Population
+from mediation_core.population.single import Population
 from mediation_core.simulation import measures, runner
 from mediation_core.simulation.checkpoint import Checkpoint, Piece, stored_seed
 from mediation_core.simulation.design import (

@@ -10,7 +10,7 @@ import functools
 import numpy as np
 from scipy.special import chdtri, gammaln, ndtr, stdtrit
 
-from mediation_core.population import Population
+from mediation_core.population.single import Population
 
 NODES = 160
 NEGLECTED = 1e-14  # the mass left out in each tail

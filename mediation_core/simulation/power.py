@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from mediation_core import _checks
-from mediation_core.population import Population
+from mediation_core.population.single import Population
 from mediation_core.simulation.design import MAX_N, MIN_N, Methods, conditions_of, plan_of
 from mediation_core.simulation.engine import tabulate
 from mediation_core.simulation.exact import joint_significance_power

@@ -11,9 +11,10 @@ from scipy import special
 from mediation_core import _checks
 from mediation_core.analysis.result import Mediation
 from mediation_core.estimation.effect import Effect
-from mediation_core.estimation.model import Arrow, Formula, Model
-from mediation_core.estimation.regressions import Paths
+from mediation_core.estimation.paths import Paths
 from mediation_core.estimation.samples import Estimates, Samples, draw_keys
+from mediation_core.model.formula import Formula
+from mediation_core.model.system import Arrow, Model
 from mediation_core.stability.least_squares import LeastSquares, verdict
 from mediation_core.stability.leave_one_out import by_strength, describe
 from mediation_core.stability.paths import EachLeftOut, Refitted
@@ -41,7 +42,7 @@ class Outcome(NamedTuple):
 class IndirectEffect:
     effect: str
     labels: pd.Index
-    data: np.ndarray  # a row per variable: covariates, X, mediators, Y
+    data: np.ndarray  # a row for each column of the model
     model: Model
     formula: Formula
     arrows: dict[Arrow, str]
@@ -53,15 +54,15 @@ class IndirectEffect:
 
     @property
     def fits(self) -> list[LeastSquares]:
-        paths = Refitted(self.data, self.model.n_covariates)
+        paths = Refitted(self.data)
         return [paths.equation(arrow) for arrow in self.arrows]
 
     def refit(self, keep: np.ndarray) -> tuple[float, float]:
-        outcome = self.evaluate(Refitted(self.data[:, keep], self.model.n_covariates))
+        outcome = self.evaluate(Refitted(self.data[:, keep]))
         return float(outcome.estimate[0]), float(outcome.p_values[self.test][0])
 
     def statistics_without(self, keep: np.ndarray) -> list[np.ndarray]:
-        outcome = self.evaluate(EachLeftOut(self.data[:, keep], self.model.n_covariates))
+        outcome = self.evaluate(EachLeftOut(self.data[:, keep]))
         return [outcome.statistics[self.test], *outcome.path_statistics]
 
     def resample(self, n_resamples: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
@@ -86,7 +87,7 @@ class IndirectEffect:
     def _tests(self, estimate: np.ndarray, se: np.ndarray, paths: Paths) -> Outcome:
         p_values = {"sobel": 2 * special.ndtr(-np.abs(estimate / se))}
         statistics = {"sobel": estimate / se}
-        if len(self.formula) > 1:
+        if len(self.formula.routes) > 1:
             return Outcome(estimate, se, p_values, statistics, [])
         sign = np.sign(estimate)
         z = [np.abs(paths.slope(arrow) / paths.se(arrow)).ravel() for arrow in self.arrows]
@@ -120,7 +121,7 @@ class IndirectInfluence:
 
     def plot_p_values(self, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the p-value without each row, against alpha and the p-value of all rows."""
-        from mediation_core.display.stability import plot_p_values
+        from mediation_core.stability.plots import plot_p_values
 
         reverses = self.flags["p_value"].to_numpy()
         return plot_p_values(self.table["p_value"], reverses, self.p_value, self.alpha, ax)
@@ -131,11 +132,11 @@ class IndirectInfluence:
 
 
 def indirect_influence(effect: IndirectEffect, alpha: float) -> IndirectInfluence:
-    paths = EachLeftOut(effect.data, effect.model.n_covariates)
+    paths = EachLeftOut(effect.data)
     for arrow in effect.arrows:
         require_deletable(paths.equation(arrow), effect.labels)
     warn_of_repeats(effect.labels)
-    full = effect.evaluate(Refitted(effect.data, effect.model.n_covariates))
+    full = effect.evaluate(Refitted(effect.data))
     without = effect.evaluate(paths)
 
     columns = {
@@ -169,17 +170,17 @@ def indirect_influence(effect: IndirectEffect, alpha: float) -> IndirectInfluenc
 
 def _choose_test(test: str | None, name: str, formula: Formula) -> str:
     if test is None:
-        return "joint_significance" if len(formula) == 1 else "sobel"
+        return "joint_significance" if len(formula.routes) == 1 else "sobel"
     if test not in TESTS:
         raise ValueError(
             f"{_checks.unknown('test', test, TESTS)} A resampling method is not offered: "
             "its verdict moves with the seed as well as with the rows."
         )
-    if test != "sobel" and len(formula) > 1:
+    if test != "sobel" and len(formula.routes) > 1:
         raise ValueError(
             f"{name!r} adds or subtracts several routes, and {test} tests one. Use test='sobel'."
         )
-    if test == "product" and (length := len(next(iter(formula)))) != 2:
+    if test == "product" and (length := len(formula.route())) != 2:
         raise ValueError(
             f"{name!r} has {length} paths, and the product test is for two. "
             "Use test='joint_significance' or 'sobel'."
@@ -188,29 +189,29 @@ def _choose_test(test: str | None, name: str, formula: Formula) -> str:
 
 
 def read(fit: Mediation, effect: str | None, test: str | None) -> IndirectEffect:
-    samples = fit._samples
+    record, samples = fit.record, fit.record.samples
     if not isinstance(samples, Samples):
         raise ValueError("Stability needs the rows of data, which a summary lacks; use mediate().")
-    if samples.fitted.robust:
+    if samples.robust:
         raise ValueError(
             "This result has robust standard errors (HC3), and these diagnostics are for the "
             "classical ones. Call mediate again with se='ols'."
         )
-    if effect in fit._catalogue.single_paths:
+    entry = record.catalogue.find(effect)
+    if entry.kind in ("direct", "total"):
         raise ValueError(
             f"{effect!r} is one coefficient of a regression, not an indirect effect. "
             "Fit that regression with statsmodels, and pass it with term=."
         )
-    name = fit._label(effect)
-    formula = fit._catalogue.indirect[name]
-    names = {arrow: label for label, arrow in fit._arrows().items()}
+    name, formula = entry.label, record.catalogue.formula(entry)
+    names = {arrow: label for label, arrow in record.named(formula.arrows).items()}
     found = IndirectEffect(
         effect=name,
-        labels=fit._variables.used,
+        labels=record.rows.used,
         data=samples.data[0],
         model=samples.model,
         formula=formula,
-        arrows={arrow: names[arrow] for route in formula for arrow in route},
+        arrows={arrow: names[arrow] for route in formula.routes for arrow in route},
         test=_choose_test(test, name, formula),
     )
     for equation in found.fits:

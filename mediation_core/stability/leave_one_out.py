@@ -33,13 +33,13 @@ class Influence:
 
     def plot(self, measure: str = "p_value", *, ax: "Axes | None" = None) -> "Figure":
         """Draw the data, mark the rows that `measure` flags, and fit with and without them."""
-        from mediation_core.display.stability import plot_influence
+        from mediation_core.stability.plots import plot_influence
 
-        return plot_influence(self, measure, ax)
+        return plot_influence(self._regression, self.term, self.flags, measure, ax)
 
     def plot_p_values(self, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the p-value without each row, against alpha and the p-value of all rows."""
-        from mediation_core.display.stability import plot_p_values
+        from mediation_core.stability.plots import plot_p_values
 
         reverses = self.flags["p_value"].to_numpy()
         return plot_p_values(self.table["p_value"], reverses, self.p_value, self.alpha, ax)

@@ -13,7 +13,7 @@ from mediation_core import _checks
 from mediation_core.stability import measures
 from mediation_core.stability.least_squares import LEVERAGE_GAP, LeastSquares, verdict
 from mediation_core.stability.leave_one_out import summarize
-from mediation_core.stability.regression import Regression, read, require_deletable
+from mediation_core.stability.regression import Regression, adjusted_points, read, require_deletable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,9 +37,9 @@ class Region:
 
     def plot(self, *, band: bool = True, ax: "Axes | None" = None) -> "Figure":
         """Shade the flagged region behind the data, their line and its prediction band."""
-        from mediation_core.display.stability import plot_region
+        from mediation_core.stability.plots import plot_region
 
-        return plot_region(self, band, ax)
+        return plot_region(self._points, self.flags, self.band, self.measure, self.alpha, band, ax)
 
     def __repr__(self) -> str:
         flags = self.flags.to_numpy()
@@ -143,19 +143,6 @@ def region(
         band=band.rename_axis("x"),
         _points=points,
     )
-
-
-def adjusted_points(regression: Regression, column: int) -> pd.DataFrame:
-    """The predictor, and the outcome as it would be with every other column at its mean."""
-    x, name = regression.x, regression.names[column]
-    if np.ptp(x[:, column]) == 0:
-        raise ValueError(f"{name!r} is constant, so it has no axis. Choose a predictor as term=.")
-    others = np.ptp(x, axis=0) > 0
-    others[column] = False
-    offsets = x[:, others] - np.average(x[:, others], axis=0, weights=regression.weights)
-    outcome = regression.y - offsets @ regression.fit.coefficients[others]
-    label = regression.response + ("\n(other predictors at their means)" if others.any() else "")
-    return pd.DataFrame(np.column_stack([x[:, column], outcome]), columns=[str(name), label])
 
 
 def _grid(name: str, given: ArrayLike | None, seen: np.ndarray, margin: float) -> np.ndarray:

@@ -2,28 +2,33 @@
 
 import numpy as np
 
-from mediation_core.estimation.model import Arrow
-from mediation_core.estimation.regressions import NotDefinedError, Paths
+from mediation_core._checks import NotDefinedError
+from mediation_core.estimation.paths import Paths, weighted
+from mediation_core.model.system import Arrow
 from mediation_core.stability.least_squares import LeastSquares
 
 
-class Refitted(Paths):
-    """`data` has a row per variable (covariates, X, mediators, Y), and a column per case."""
+def _of_each(arrow: Arrow, values: np.ndarray) -> np.ndarray:
+    """A slope's share of something that has an entry for the intercept and each predictor."""
+    return weighted(arrow, lambda column: values[1 + arrow.predictors.index(column)])
 
-    def __init__(self, data: np.ndarray, n_covariates: int) -> None:
-        self._columns = np.vstack([np.ones(data.shape[1]), data]).T
-        self._first = 1 + n_covariates
+
+class Refitted(Paths):
+    """`data` has a row for each column of the model, and a column per case."""
+
+    def __init__(self, data: np.ndarray) -> None:
+        self._data = data
         self._fits: dict[int, LeastSquares] = {}
 
     def equation(self, arrow: Arrow) -> LeastSquares:
         if arrow.target not in self._fits:
-            predictors = self._columns[:, : self._first + arrow.predictors]
-            outcome = self._columns[:, self._first + arrow.target]
-            self._fits[arrow.target] = LeastSquares(predictors, outcome)
+            outcome = self._data[arrow.target]
+            design = np.vstack([np.ones_like(outcome), self._data[list(arrow.predictors)]])
+            self._fits[arrow.target] = LeastSquares(design.T, outcome)
         return self._fits[arrow.target]
 
     def slope(self, arrow: Arrow) -> np.ndarray:
-        return np.full((1, 1), self.equation(arrow).coefficients[self._first + arrow.source])
+        return np.full((1, 1), _of_each(arrow, self.equation(arrow).coefficients))
 
     def covariance(self, first: Arrow, second: Arrow) -> np.ndarray:
         products, factor = self._covariance_parts(first, second)
@@ -31,13 +36,13 @@ class Refitted(Paths):
 
     def _covariance_parts(self, first: Arrow, second: Arrow) -> tuple[float, float]:
         one, other = self.equation(first), self.equation(second)
-        rows = one.r_inverse[[self._first + first.source, self._first + second.source]]
+        rows = [_of_each(arrow, one.r_inverse) for arrow in (first, second)]
         return one.residuals @ other.residuals, rows[0] @ rows[1]
 
     def df(self, arrow: Arrow) -> float:
         return self.equation(arrow).df
 
-    def sd(self, variable: int) -> np.ndarray:
+    def sd(self, column: int) -> np.ndarray:
         raise NotDefinedError("Stability is examined in raw units.")
 
 
@@ -58,7 +63,8 @@ class EachLeftOut(Refitted):
         return (products_without * factor_without / self.df(first))[:, None]
 
     def _pull(self, arrow: Arrow) -> np.ndarray:
-        return self.equation(arrow).pull(self._first + arrow.source)
+        fit = self.equation(arrow)
+        return fit.q @ _of_each(arrow, fit.r_inverse)
 
     def df(self, arrow: Arrow) -> float:
         return super().df(arrow) - 1

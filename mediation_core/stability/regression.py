@@ -155,3 +155,16 @@ def warn_of_repeats(labels: pd.Index, stacklevel: int = 4) -> None:
 def _rows(labels: pd.Index) -> str:
     listed = ", ".join(map(repr, labels[:5].tolist())) + (", ..." if len(labels) > 5 else "")
     return f"row {listed}" if len(labels) == 1 else f"rows {listed}"
+
+
+def adjusted_points(regression: Regression, column: int) -> pd.DataFrame:
+    """The predictor, and the outcome as it would be with every other column at its mean."""
+    x, name = regression.x, regression.names[column]
+    if np.ptp(x[:, column]) == 0:
+        raise ValueError(f"{name!r} is constant, so it has no axis. Choose a predictor as term=.")
+    others = np.ptp(x, axis=0) > 0
+    others[column] = False
+    offsets = x[:, others] - np.average(x[:, others], axis=0, weights=regression.weights)
+    outcome = regression.y - offsets @ regression.fit.coefficients[others]
+    label = regression.response + ("\n(other predictors at their means)" if others.any() else "")
+    return pd.DataFrame(np.column_stack([x[:, column], outcome]), columns=[str(name), label])

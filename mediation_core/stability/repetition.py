@@ -28,7 +28,7 @@ class ReplicationProbability:
 
     def plot(self, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the p-values of the first 1,000 resamples, with the observed one and alpha."""
-        from mediation_core.display.stability import plot_resampled
+        from mediation_core.stability.plots import plot_resampled
 
         shares = self.table["same_verdict"]
         return plot_resampled(self.p_values, shares, self.p_value, self.alpha, ax)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mediation_core import _checks
-from mediation_core.r_stream import RStream
+from mediation_core.population.r_stream import RStream
 
 SEEDS = {
     "the manual's examples 1, 2 and 4 and lmExact (R's stream)": 123,

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import mediation_core as mc
-from mediation_core.analysis.calibration import FittedPopulation
+from mediation_core.analysis.calibration import generator_of
 from mediation_core.intervals.table import INTERVALS, TESTS
 
 
@@ -36,9 +36,10 @@ def test_joint_significance_matches_the_noncentral_t_when_b_is_all_but_certain()
 @pytest.mark.parametrize("normal", [False, True])
 @pytest.mark.parametrize("serial", [False, True])
 def test_the_simulated_studies_have_the_covariances_of_the_real_one(serial, normal):
-    samples = tal_or(m=["import", "pmi"], covariates="age", serial=serial)._samples
-    drawn = FittedPopulation.of(samples, normal).draw(2000, 123, np.random.default_rng(0))
-    real, simulated = np.cov(samples.data[0]), np.cov(np.hstack(drawn))
+    fit = tal_or(m=["import", "pmi"], covariates="age", serial=serial).record
+    generator = generator_of(fit, "normal" if normal else "residuals")
+    drawn = generator.draw(2000, 123, np.random.default_rng(0))
+    real, simulated = np.cov(fit.samples.data[0]), np.cov(np.hstack(drawn))
     scale = np.sqrt(np.outer(real.diagonal(), real.diagonal()))
     # Unbiased error variances exceed the residuals' by up to 4 parts in 123.
     np.testing.assert_allclose(simulated / scale, real / scale, atol=4 / 123)

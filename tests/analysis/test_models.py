@@ -1,5 +1,6 @@
 """Covariates, groups and several mediators, against statsmodels, PyProcessMacro and the truth."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -11,9 +12,11 @@ from hypothesis import strategies as st
 
 import mediation_core as mc
 from mediation_core.estimation.effect import Effect
-from mediation_core.estimation.model import Model
 from mediation_core.estimation.samples import Samples, draw_keys
 from mediation_core.intervals.table import INTERVALS
+from mediation_core.model.catalogue import Catalogue
+from mediation_core.model.process import equations_of
+from mediation_core.model.system import Model
 
 MEDIATORS = ["m1", "m2", "m3"]
 
@@ -167,20 +170,24 @@ def test_intervals_cover_specific_total_contrasted_and_standardized_effects(seri
     m1 = 0.5 * x + 0.5 * c + e1 * spread
     m2 = 0.4 * x + d * m1 + (e2 if serial else 0.6 * e1 + 0.8 * e2)
     y = 0.4 * m1 + 0.6 * m2 - 0.5 * c + e3
-    model = Model(1, 2, 1, serial)
+    model = Model(
+        tuple(equations_of(6 if serial else 4, "x", ["m1", "m2"], "y", ["c"])), ("x",), ("y",)
+    )
     data = np.stack([c, x, m1, m2, y], axis=1)
     samples = Samples(data, draw_keys(rng, reps), 499, model=model, robust=robust)
-    routes = model.routes()
-    truths = dict(zip(routes, [0.5 * 0.4, 0.4 * 0.6, 0.5 * d * 0.6], strict=False))
-    for formula in [{routes[-1]: 1}, dict.fromkeys(routes, 1), {routes[0]: 1, routes[1]: -1}]:
-        truth = sum(sign * truths[route] for route, sign in formula.items())
+    catalogue = Catalogue(model)
+    last = ("x -> m1 -> m2 -> y", 0.5 * d * 0.6) if serial else ("x -> m2 -> y", 0.4 * 0.6)
+    whole = ("total indirect", 0.5 * 0.4 + 0.4 * 0.6 + 0.5 * d * 0.6)
+    for label, truth in [last, whole, ("(x -> m1 -> y) - (x -> m2 -> y)", 0.5 * 0.4 - 0.4 * 0.6)]:
+        formula = catalogue.formula(catalogue.find(label))
         # Sobel's interval ignores skew and need not cover, but its standard error must be right.
         effect = Effect(samples, formula)
         spread = pytest.approx(effect.estimate.std(), rel=4 / np.sqrt(2 * reps))
         assert np.sqrt(np.mean(effect.se**2)) == spread
         cases = [(m, None, truth) for m in ("percentile", "monte_carlo", "jackknife")]
         for method, standardize, target in [*cases, ("percentile", "partial", truth / y.std())]:
-            low, high = INTERVALS[method].limits(Effect(samples, formula, standardize), 0.95)
+            scaled = Effect(samples, replace(formula, standardize=standardize))
+            low, high = INTERVALS[method].limits(scaled, 0.95)
             coverage = np.mean((low <= target) & (target <= high))
             assert coverage == pytest.approx(0.95, abs=4 * np.sqrt(0.95 * 0.05 / reps)), method
 

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 import mediation_core as mc
-from mediation_core.analysis import markup, overview, seeds
+from mediation_core.analysis import seeds
+from mediation_core.reporting import markup, numbers
 
 ODD = [r"$\frac{$ & 5% #1", "<b>âge</b> &amp;", "a_b_ *c* | `d` ~e~", "[f](g) {x} β -- ^", "a"]
 MARKDOWN = MarkdownIt("commonmark").enable(["table", "strikethrough"])
@@ -75,7 +76,7 @@ def test_a_method_that_does_not_suit_every_effect_is_refused():
 
 @given(st.floats(-1e12, 1e12).filter(bool), st.integers(1, 6))
 def test_no_number_rounds_to_zero_or_changes_sign(value, decimals):
-    assert np.sign(float(overview.number(value, decimals))) == np.sign(value)
+    assert np.sign(float(numbers.number(value, decimals))) == np.sign(value)
 
 
 @pytest.mark.parametrize("level", [0.9, 0.95, 0.99, 0.999])
@@ -97,7 +98,7 @@ def test_a_p_value_on_the_edge_agrees_with_its_interval(level, nudge):
 def test_the_seed_error_is_what_other_seeds_show(method):
     fits = [tal_or(rng=seed, n_resamples=2000) for seed in range(60)]
     actual = np.std([fit.interval(method) for fit in fits], axis=0, ddof=1)
-    estimated = [seeds.limit_errors(fit._effect(), method, 0.95) for fit in fits[:8]]
+    estimated = [seeds.limit_errors(fit.record.effect(), method, 0.95) for fit in fits[:8]]
     # The relative errors are about 9% for an SD of 60, and 10% for the mean of 8 estimates.
     np.testing.assert_allclose(np.log(np.mean(estimated, axis=0) / actual), 0, atol=3 * 0.135)
 

@@ -3,7 +3,7 @@ from itertools import combinations
 import matplotlib.pyplot as plt
 import pytest
 
-from mediation_core.display.diagram import path_diagram
+from mediation_core.reporting.diagram import path_diagram
 
 
 def draw(x, mediators, serial, ax=None):

@@ -9,8 +9,10 @@ from scipy import stats
 
 from mediation_core.estimation import kernels
 from mediation_core.estimation.effect import Effect
-from mediation_core.estimation.model import Model
 from mediation_core.estimation.samples import Samples
+from mediation_core.model.catalogue import Catalogue
+from mediation_core.model.process import equations_of
+from mediation_core.model.system import Model
 
 KEYS = np.array([12345], dtype=np.uint64)
 
@@ -25,6 +27,14 @@ def counts_of(key, n):
 
 def resample_counts(version, n):
     return counts_of(kernels.splitmix64(KEYS[0], version * kernels.MAX_ATTEMPTS), n)
+
+
+def effect_in(data, keys, n_resamples):
+    covariates = [f"c{i}" for i in range(data.shape[1] - 3)]
+    model = Model(tuple(equations_of(4, "x", ["m"], "y", covariates)), ("x",), ("y",))
+    catalogue = Catalogue(model)
+    samples = Samples(data, keys, n_resamples, model=model)
+    return Effect(samples, catalogue.formula(catalogue.find(None)))
 
 
 def refit(data, covariates):
@@ -61,7 +71,7 @@ def test_counts_are_multinomial_and_resamples_independent(n):
 @given(st.integers(25, 70), st.integers(0, 6), st.integers(0, 1000))
 def test_every_version_of_a_sample_equals_a_refit(n, covariates, seed):
     data = np.random.default_rng(seed).standard_normal((covariates + 3, n)).cumsum(axis=0) + 5
-    effect = Effect(Samples(data[None], KEYS, 6, model=Model(n_covariates=covariates)))
+    effect = effect_in(data[None], KEYS, 6)
     assert (effect.estimate[0], effect.se[0]) == pytest.approx(refit(data, covariates))
     resampled = [
         refit(np.repeat(data, resample_counts(v, n), axis=1), covariates) for v in range(6)
@@ -75,10 +85,9 @@ def test_every_version_of_a_sample_equals_a_refit(n, covariates, seed):
 def test_a_singular_sample_is_undefined_and_leaves_its_neighbour_alone(covariates):
     data = np.random.default_rng(1).standard_normal((2, covariates + 3, 10))
     data[0, covariates] = 1.0
-    model = Model(n_covariates=covariates)
-    both = Effect(Samples(data, np.repeat(KEYS, 2), 20, model=model))
+    both = effect_in(data, np.repeat(KEYS, 2), 20)
     assert np.isnan(both.estimate[0]) and np.isnan(both.bootstrap[0]).all()
-    assert (both.bootstrap[1] == Effect(Samples(data[1:], KEYS, 20, model=model)).bootstrap).all()
+    assert (both.bootstrap[1] == effect_in(data[1:], KEYS, 20).bootstrap).all()
 
 
 @pytest.mark.parametrize(

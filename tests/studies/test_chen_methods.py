@@ -107,12 +107,12 @@ def test_t4_follows_equations_55_to_57(fit, limits):
     }
     for name, pair in expected.items():
         assert list(limits.loc[name]) == pytest.approx(pair, abs=1e-6)
-    mapped_back = manly.t4p_as_printed(fit._effect(), 0.95).ravel()
+    mapped_back = manly.t4p_as_printed(fit.record.effect(), 0.95).ravel()
     assert mapped_back == pytest.approx(fit.interval(), abs=1e-5)
 
 
 def test_the_repaired_t4z_follows_a_change_of_units(limits):
-    scaled = manly.t4z_repaired(fitted(1e6)._effect(), 0.95).ravel()
+    scaled = manly.t4z_repaired(fitted(1e6).record.effect(), 0.95).ravel()
     assert scaled / 1e6 == pytest.approx(list(limits.loc["t4z_repaired"]))
 
 
@@ -131,23 +131,23 @@ def test_t3_agrees_with_a_nested_bootstrap_in_plain_numpy():
     for rows in rng.integers(n, size=(size, n)):
         with np.errstate(invalid="ignore"):
             t.append((phi(rows) - centre) / np.nanstd(phi(rng.choice(rows, (25, n))), ddof=1))
-    assert stats.ks_2samp(t, nested.nested_t(fit._effect())[0]).pvalue > 0.001
+    assert stats.ks_2samp(t, nested.nested_t(fit.record.effect())[0]).pvalue > 0.001
 
     se = np.arctanh(fit.bootstrap()).std(ddof=1)
-    critical = np.quantile(nested.nested_t(fit._effect()), [0.975, 0.025])
+    critical = np.quantile(nested.nested_t(fit.record.effect()), [0.975, 0.025])
     for method, used in [(nested.t3_repaired, se), (nested.t3_as_published, se / size**0.5)]:
-        assert method(fit._effect(), 0.95).ravel() == pytest.approx(
+        assert method(fit.record.effect(), 0.95).ravel() == pytest.approx(
             np.tanh(centre - critical * used)
         )
 
 
 def test_t3_leaves_out_a_few_resamples_beyond_one():
     fit = fitted(1.6)
-    t = nested.nested_t(fit._effect())[0]
+    t = nested.nested_t(fit.record.effect())[0]
     assert 0 < np.isnan(t).sum() < 10
-    se = nested.fisher_se(fit._effect())
+    se = nested.fisher_se(fit.record.effect())
     expected = np.tanh(np.arctanh(fit.indirect) - np.nanquantile(t, [0.975, 0.025]) * se)
-    assert nested.t3_repaired(fit._effect(), 0.95).ravel() == pytest.approx(expected)
+    assert nested.t3_repaired(fit.record.effect(), 0.95).ravel() == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("y_unit", [3.0, 5.0, -1000.0])

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mediation_core import stability
 from mediation_core.datasets.external import pnas2015
-from mediation_core.r_stream import RStream
+from mediation_core.population.r_stream import RStream
 from mediation_core.studies.reverser import SEEDS, example
 
 from .entries import Check, Entry, Verdict, exact

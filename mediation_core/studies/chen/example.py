@@ -29,7 +29,7 @@ def every_interval(fit: Mediation) -> pd.DataFrame:
     >>> bool(width["t4z"] < width["percentile"] / 50)
     True
     """
-    effect, chosen = fit._effect(), methods.AS_PRINTED | methods.REPAIRED
+    effect, chosen = fit.record.effect(), methods.AS_PRINTED | methods.REPAIRED
     chosen["t4p"] = partial(manly.t4p_as_printed, mapped_back=False)
     chosen["t4z"] = partial(manly.t4z_as_printed, mapped_back=False)
     del chosen["joint_significance"]

@@ -51,8 +51,8 @@ def nested_t(effect: Effect) -> np.ndarray:
             count = min(step, size - start)
             rows = data.take(rng.integers(n, size=(count, n)), axis=1).swapaxes(0, 1)
             keys = draw_keys(rng, count)
-            samples = Samples(rows, keys, INNER_RESAMPLES, model=effect._samples.model)
-            resampled = Effect(samples, effect._formula)
+            samples = Samples(rows, keys, INNER_RESAMPLES, model=effect.samples.model)
+            resampled = Effect(samples, effect.formula)
             outer[start : start + count] = resampled.estimate
             inner[start : start + count] = resampled.bootstrap
         t[sample] = (fisher(outer) - centre) / _sd(fisher(inner))

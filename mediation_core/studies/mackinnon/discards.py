@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mediation_core.estimation.effect import Effect
-from mediation_core.population import Population
+from mediation_core.population.single import Population
 from mediation_core.simulation.design import conditions_of, plan_of
 from mediation_core.simulation.engine import every_outcome
 from mediation_core.studies.store import once

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from mediation_core import _checks
 from mediation_core.analysis.columns import Column, dummies, read_cause, read_column
-from mediation_core.estimation.model import Model
+from mediation_core.analysis.fitted import Rows
 from mediation_core.files.missing_codes import likely_missing_codes
+from mediation_core.model.system import Factor, Model
 
 MAX_X_GROUPS = 12
 MAX_COVARIATE_GROUPS = 100
@@ -20,92 +21,55 @@ COLLINEAR = 1e-9  # the least share of a variable's variance that the others mus
 SPAN = (1e-30, 1e30)  # outside it, powers of an effect overflow
 
 
-@dataclass(frozen=True)
-class Variables:
-    """The names behind a model's numbered variables, and the rows that were used."""
-
-    x: str
-    mediators: list[str]
-    y: str
-    covariates: list[str] = field(default_factory=list)
-    groups: list[str] = field(default_factory=list)  # of X, the reference first
-    used: pd.Index = field(default_factory=lambda: pd.Index([]))
-    dropped: pd.Index = field(default_factory=lambda: pd.Index([]))
-    cautions: list[str] = field(default_factory=list)
-    covariate_columns: list[str] = field(default_factory=list)  # with a name for each dummy
-
-    @property
-    def x_names(self) -> list[str]:
-        if len(self.groups) <= 2:
-            return [self.x]
-        return [f"{self.x}[{group}]" for group in self.groups[1:]]
-
-    @property
-    def names(self) -> list[str]:
-        return [*self.x_names, *self.mediators, self.y]
-
-
 def prepare(
     data: pd.DataFrame,
-    x: Hashable,
-    mediators: Sequence[Hashable],
-    y: Hashable,
-    covariates: Sequence[Hashable],
+    model: Model,
+    keys: dict[str, Hashable],
     categorical: Sequence[Hashable],
     reference: Hashable | None,
-    serial: bool,
-) -> tuple[np.ndarray, Model, Variables]:
-    """The complete rows as (covariates, X, mediators, Y) by n, with their model and names."""
-    _check_roles(data, {"x": [x], "m": mediators, "y": [y], "covariates": covariates})
+) -> tuple[np.ndarray, Model, Rows]:
+    """The model's columns in the complete rows. `keys` has each variable's name in `data`."""
+    (x,) = model.causes
     for name in categorical:
-        if name != x and name not in covariates:
+        if str(name) not in model.exogenous:
             raise ValueError(f"categorical names {name!r}, which is neither x nor a covariate.")
-    grouped = [*categorical, x] if reference is not None else categorical
+    grouped = [*map(str, categorical), *[x] * (reference is not None)]
     controls = [
-        read_column(data[name], may_be_groups=True, as_groups=name in grouped)
-        for name in covariates
+        read_column(data[keys[name]], may_be_groups=True, as_groups=name in grouped)
+        for name in model.covariates
     ]
-    cause = read_cause(data[x], as_groups=x in grouped)
-    outcomes = [read_column(data[name], may_be_groups=False) for name in [*mediators, y]]
+    cause = read_cause(data[keys[x]], as_groups=x in grouped)
+    outcomes = [read_column(data[keys[name]], may_be_groups=False) for name in model.terms]
     columns = [*controls, cause, *outcomes]
     keep = ~np.any([np.isnan(column.values) for column in columns], axis=0)
     n = int(np.count_nonzero(keep))
     _check_rows(n, len(columns), columns)
 
-    blocks, names, groups, n_x = [], [], [], 1
+    values, groups = {}, {}
     for column in columns:
         if column.groups is None:
-            blocks.append(column.values[keep][None])
-            names.append(column.name)
+            values[Factor(column.name)] = column.values[keep]
         else:
             is_x = column is cause
             most = MAX_X_GROUPS if is_x else MAX_COVARIATE_GROUPS
             block, found = dummies(column, keep, most, reference if is_x else None)
-            blocks.append(block)
-            names += [f"{column.name}[{group}]" for group in found[1:]]
-            if is_x:
-                groups, n_x = found, len(block)
-        _check_size(len(names), len(names) if column in controls else 0, n)
-    _check_rows(n, len(names), columns)
-    matrix = np.concatenate(blocks)
-    _check_variation(matrix, names)
-
-    n_covariates = len(names) - n_x - len(outcomes)
-    variables = Variables(
-        cause.name,
-        [column.name for column in outcomes[:-1]],
-        outcomes[-1].name,
-        [column.name for column in controls],
-        groups,
+            values |= {Factor(column.name, g): row for g, row in zip(found[1:], block, strict=True)}
+            groups[column.name] = tuple(found)
+        _check_size(len(values), len(values) if column in controls else 0, n)
+    model = replace(model, groups=groups) if groups else model
+    _check_rows(n, len(model.columns), columns)
+    matrix = np.array([values[factor] for (factor,) in model.columns])
+    _check_variation(matrix, model.names)
+    rows = Rows(
         data.index if n == len(keep) else data.index[keep],
         data.index[:0] if n == len(keep) else data.index[~keep],
         [*_cautions(columns, outcomes, keep), *_lone_groups(cause, keep)],
-        names[:n_covariates],
     )
-    return matrix, Model(n_x, len(mediators), n_covariates, serial), variables
+    return matrix, model, rows
 
 
-def _check_roles(data: pd.DataFrame, roles: dict[str, Sequence[Hashable]]) -> None:
+def check_roles(data: pd.DataFrame, roles: dict[str, Sequence[Hashable]]) -> dict[str, Hashable]:
+    """Each column's name in `data`, by its name as text."""
     taken: dict[str, str] = {}
     for role, names in roles.items():
         for name in names:
@@ -123,6 +87,7 @@ def _check_roles(data: pd.DataFrame, roles: dict[str, Sequence[Hashable]]) -> No
                     "A column can play only one role."
                 )
             taken[str(name)] = role
+    return {str(name): name for names in roles.values() for name in names}
 
 
 def _check_rows(n: int, n_variables: int, columns: list[Column]) -> None:

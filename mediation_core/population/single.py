@@ -1,4 +1,4 @@
-"""The populations that samples are drawn from."""
+"""The population of the single-mediator model."""
 
 import math
 from collections.abc import Callable
@@ -10,7 +10,7 @@ import pandas as pd
 
 from mediation_core import _checks
 from mediation_core.estimation.compiler import kernel
-from mediation_core.r_stream import RStream
+from mediation_core.population.r_stream import RStream
 
 VARIABLES = ["x", "m", "y"]
 SPREAD_SLOPE = 1 / 3  # heteroscedastic errors have an SD proportional to exp(x / 3)
@@ -173,30 +173,32 @@ class Population:
         n = _checks.count("n", n, 1)
         if not isinstance(rng, RStream):
             source = rng if isinstance(rng, np.random.Generator) else _checks.seed_of(rng)
-            columns = self._draw(1, n, np.random.default_rng(source))
+            columns = draw(self, 1, n, np.random.default_rng(source))
         elif self.errors == "normal" and not self.binary_x:
-            columns = self._combine(rng.standard_normal(3 * n).reshape(1, 3, n))
+            columns = _combine(self, rng.standard_normal(3 * n).reshape(1, 3, n))
         else:
             raise ValueError("rng=RStream(...) draws a normal X and normal errors only.")
         return pd.DataFrame(columns[0].T, columns=VARIABLES)
 
-    def _draw(self, size: int, n: int, rng: np.random.Generator) -> np.ndarray:
-        """A batch of samples, of shape (size, 3, n)."""
-        sources = ERRORS[self.errors](rng, (size, 3, n))
-        if self.binary_x:
-            sources[:, 0] = rng.choice([-1.0, 1.0], (size, n))
-        elif self.errors in ("skewed", "heavy_tailed"):
-            sources[:, 0] = rng.standard_normal((size, n))
-        if self.errors == "heteroscedastic":
-            twice = 2 * SPREAD_SLOPE
-            mean_square = math.cosh(twice) if self.binary_x else math.exp(twice**2 / 2)
-            sources[:, 1:] *= np.exp(SPREAD_SLOPE * sources[:, :1]) / math.sqrt(mean_square)
-        return self._combine(sources)
 
-    def _combine(self, sources: np.ndarray) -> np.ndarray:
-        sds = (self.sd_x, *self.error_sds)
-        _apply_model(sources, self.a, self.b, self.c_prime, sds, self.means)
-        return sources
+def draw(population: Population, size: int, n: int, rng: np.random.Generator) -> np.ndarray:
+    """A batch of samples, of shape (size, 3, n)."""
+    sources = ERRORS[population.errors](rng, (size, 3, n))
+    if population.binary_x:
+        sources[:, 0] = rng.choice([-1.0, 1.0], (size, n))
+    elif population.errors in ("skewed", "heavy_tailed"):
+        sources[:, 0] = rng.standard_normal((size, n))
+    if population.errors == "heteroscedastic":
+        twice = 2 * SPREAD_SLOPE
+        mean_square = math.cosh(twice) if population.binary_x else math.exp(twice**2 / 2)
+        sources[:, 1:] *= np.exp(SPREAD_SLOPE * sources[:, :1]) / math.sqrt(mean_square)
+    return _combine(population, sources)
+
+
+def _combine(population: Population, sources: np.ndarray) -> np.ndarray:
+    sds = (population.sd_x, *population.error_sds)
+    _apply_model(sources, population.a, population.b, population.c_prime, sds, population.means)
+    return sources
 
 
 @kernel()

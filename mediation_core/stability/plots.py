@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, cast
+from collections.abc import Hashable
+from typing import cast
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -14,14 +15,10 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from matplotlib.transforms import offset_copy
 
 from mediation_core import _checks
-from mediation_core.display.style import COLORS
+from mediation_core.reporting.colors import COLORS
 from mediation_core.stability.least_squares import LeastSquares
 from mediation_core.stability.measures import MEASURES
-from mediation_core.stability.new_point import adjusted_points
-
-if TYPE_CHECKING:
-    from mediation_core.stability.leave_one_out import Influence
-    from mediation_core.stability.new_point import Region
+from mediation_core.stability.regression import Regression, adjusted_points
 
 MOST_LABELS = 8
 MOST_DOTS = 1_000
@@ -29,14 +26,15 @@ SHADE = "#F8DFA8"
 SMALLEST_P = 1e-300  # a logarithmic axis has no place for a p-value that underflowed to 0
 
 
-def plot_influence(found: Influence, measure: str, ax: Axes | None) -> Figure:
+def plot_influence(
+    regression: Regression, term: Hashable, flags: pd.DataFrame, measure: str, ax: Axes | None
+) -> Figure:
     if measure not in MEASURES:
         raise _checks.unknown("measure", measure, MEASURES)
-    regression = found._regression
-    column = regression.column(found.term)
+    column = regression.column(term)
     points = adjusted_points(regression, column)
     x, y = points.to_numpy().T
-    flagged = found.flags[measure].to_numpy()
+    flagged = flags[measure].to_numpy()
     ax = _axes(ax)
     ax.scatter(x[~flagged], y[~flagged], s=22, color=COLORS["grey"])
 
@@ -52,19 +50,19 @@ def plot_influence(found: Influence, measure: str, ax: Axes | None) -> Figure:
     ax.set_title(f"{what}: {flagged.sum():,} of {len(x):,} rows")
     if flagged.any():
         _mark(ax, x[flagged], y[flagged], regression.labels[flagged])
-        if (rest := _fit_without(found, flagged)) is not None:
+        if (rest := _fit_without(regression, flagged)) is not None:
             line(rest, "Without the marked rows", "--", "red")
     ax.set(xlabel=_literal(points.columns[0]), ylabel=_literal(points.columns[1]))
     _legend(ax)
     return cast(Figure, ax.figure)
 
 
-def _fit_without(found: Influence, flagged: np.ndarray) -> LeastSquares | None:
+def _fit_without(regression: Regression, flagged: np.ndarray) -> LeastSquares | None:
     """The fit to the unflagged rows, if they are enough to give a p-value."""
-    if (~flagged).sum() <= found._regression.fit.k:
+    if (~flagged).sum() <= regression.fit.k:
         return None
     try:
-        rest = found._regression.refit(~flagged)
+        rest = regression.refit(~flagged)
     except ValueError:
         return None
     return rest if rest.sse > rest.negligible else None
@@ -87,23 +85,29 @@ def plot_p_values(
     return cast(Figure, ax.figure)
 
 
-def plot_region(found: Region, band: bool, ax: Axes | None) -> Figure:
-    flags = found.flags.sort_index(axis=0).sort_index(axis=1)
+def plot_region(
+    points: pd.DataFrame,
+    flags: pd.DataFrame,
+    lines: pd.DataFrame,
+    measure: str,
+    alpha: float,
+    band: bool,
+    ax: Axes | None,
+) -> Figure:
+    flags = flags.sort_index(axis=0).sort_index(axis=1)
     if min(flags.shape) < 2:
         raise ValueError("A region needs at least two values of x and two of y to be drawn.")
-    ax, lines = _axes(ax), found.band.sort_index()
+    ax, lines = _axes(ax), lines.sort_index()
     ax.contourf(flags.columns, flags.index, flags.to_numpy(float), [0.5, 1.5], colors=[SHADE])
-    ax.scatter(found._points.iloc[:, 0], found._points.iloc[:, 1], s=18, color=COLORS["ink"])
+    ax.scatter(points.iloc[:, 0], points.iloc[:, 1], s=18, color=COLORS["ink"])
     ax.plot(lines["fitted"], color=COLORS["ink"])
     if band:
-        coverage = f"{100 * (1 - found.alpha):g}% prediction band"
+        coverage = f"{100 * (1 - alpha):g}% prediction band"
         ax.plot(lines["low"], "--", color=COLORS["blue"], linewidth=1.3, label=coverage)
         ax.plot(lines["high"], "--", color=COLORS["blue"], linewidth=1.3)
     ax.set(xlim=flags.columns[[0, -1]], ylim=flags.index[[0, -1]])
-    ax.set(xlabel=_literal(found._points.columns[0]), ylabel=_literal(found._points.columns[1]))
-    outcome = (
-        "reverses" if found.measure == "p_value" else f"is flagged by {MEASURES[found.measure]}"
-    )
+    ax.set(xlabel=_literal(points.columns[0]), ylabel=_literal(points.columns[1]))
+    outcome = "reverses" if measure == "p_value" else f"is flagged by {MEASURES[measure]}"
     _legend(ax, Patch(color=SHADE, label=f"A new point {outcome}"))
     return cast(Figure, ax.figure)
 

@@ -5,7 +5,7 @@ import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
-from mediation_core.analysis.markup import Text, as_html, as_latex, as_markdown, as_plain
+from mediation_core.reporting.markup import Text, as_html, as_latex, as_markdown, as_plain
 
 Row = list[Text]  # a row of one cell is the heading of a section
 ROWS_ON_A_PAGE = 30

@@ -13,7 +13,7 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.textpath import text_to_path
 
 from . import diagram_layout as layout
-from .style import COLORS
+from .colors import COLORS
 
 __all__ = ["path_diagram"]
 

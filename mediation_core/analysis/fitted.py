@@ -1,0 +1,104 @@
+"""The record behind a result, which its tables, its write-up and the other packages read."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mediation_core import _checks
+from mediation_core._checks import NotDefinedError
+from mediation_core.estimation.effect import Effect
+from mediation_core.estimation.paths import ReportedPaths
+from mediation_core.estimation.samples import Estimates
+from mediation_core.model.catalogue import Catalogue, Entry, in_label
+from mediation_core.model.formula import Formula
+from mediation_core.model.system import Arrow, Model
+
+At = Mapping[Hashable, Any] | None
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Which of a user's rows were used, and what must be said about them."""
+
+    used: pd.Index = field(default_factory=lambda: pd.Index([]))
+    dropped: pd.Index = field(default_factory=lambda: pd.Index([]))
+    cautions: list[str] = field(default_factory=list)
+
+
+class Fitted:
+    def __init__(self, samples: Estimates, rows: Rows, seed: int) -> None:
+        self.samples, self.rows, self.seed = samples, rows, seed
+        self.model: Model = samples.model
+        self.catalogue = Catalogue(self.model)
+        self.has_rows = not isinstance(samples.fitted, ReportedPaths)
+        self.default_method = "percentile" if self.has_rows else "product"
+        self._effects: dict[tuple, Effect] = {}
+
+    def effect(
+        self, label: str | Entry | None = None, standardize: str | None = None, at: At = None
+    ) -> Effect:
+        """An effect by name. The last few are kept, with their sorted resamples."""
+        if standardize not in (None, "partial", "complete"):
+            raise _checks.unknown("way to standardize", standardize, [None, "partial", "complete"])
+        if standardize == "complete" and any(len(self.groups(x)) > 2 for x in self.model.causes):
+            raise NotDefinedError(
+                "X has three or more groups and so no SD; use standardize='partial'."
+            )
+        entry = label if isinstance(label, Entry) else self.catalogue.find(label)
+        formula = replace(self.catalogue.formula(entry, at), standardize=standardize)
+        key = (*formula.routes.items(), formula.x, standardize)
+        if key not in self._effects:
+            if len(self._effects) >= 16:  # each holds several arrays of resamples
+                del self._effects[next(iter(self._effects))]
+            self._effects[key] = Effect(self.samples, formula)
+        return self._effects[key]
+
+    def groups(self, variable: str) -> tuple[str, ...]:
+        return self.model.groups.get(variable, ())
+
+    @cached_property
+    def arrows(self) -> dict[str, Arrow]:
+        """The coefficients of all but the covariates, then the total effects, by name."""
+        model, found = self.model, {}
+        for outcome, predictors in model.predictors.items():
+            for i in predictors:
+                if any(factor.variable not in model.covariates for factor in model.columns[i]):
+                    label = f"{in_label(model.names[i])} -> {in_label(outcome)}"
+                    found[label] = model.coefficient(i, outcome)
+        for entry in self.catalogue.of_kind("total"):
+            if total := model.total(entry.x, entry.outcome):
+                label = f"{in_label(model.names[entry.x])} -> {in_label(entry.outcome)} (total)"
+                found[label] = total
+        if self.is_simple:
+            a, c_prime, b, *c = found.values()
+            found = dict(zip(["a", "b", "c_prime", "c"], [a, b, c_prime, *c], strict=False))
+        return {label: arrow for label, arrow in found.items() if self.knows(arrow)}
+
+    def named(self, arrows: Iterable[Arrow]) -> dict[str, Arrow]:
+        """Slopes by the name of their first coefficient, in the order of the table of paths."""
+        by_ends = {(arrow.source, arrow.target, arrow.predictors): arrow for arrow in arrows}
+        ends = {name: (i.source, i.target, i.predictors) for name, i in self.arrows.items()}
+        return {name: by_ends[key] for name, key in ends.items() if key in by_ends}
+
+    @cached_property
+    def is_simple(self) -> bool:
+        """Whether its paths are just a, b and c'."""
+        kinds = [entry.kind for entry in self.catalogue.entries.values()]
+        plain = len(self.model.equations) == 2 and not self.model.moderators
+        return plain and kinds == ["specific", "direct", "total"]
+
+    def knows(self, what: Arrow | Formula) -> bool:
+        """A summary may lack the direct or the total effect."""
+        fitted, arrows = self.samples.fitted, what.arrows if isinstance(what, Formula) else [what]
+        return not isinstance(fitted, ReportedPaths) or set(arrows) <= fitted.slopes.keys()
+
+    def effect_size(self, entry: Entry | None = None) -> str:
+        """Group differences are given in SDs of Y alone: the SD of X reflects only group sizes."""
+        if not self.has_rows:
+            return "complete"
+        x = self.samples.data[0, (entry or self.catalogue.find(None)).x]
+        return "partial" if ((x == np.nanmin(x)) | ~(x < np.nanmax(x))).all() else "complete"

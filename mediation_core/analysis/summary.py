@@ -1,0 +1,70 @@
+"""Gather everything that a printout or a write-up says about a fit."""
+
+import contextlib
+import math
+from dataclasses import replace
+
+from mediation_core._checks import NotDefinedError
+from mediation_core.analysis import inference, seeds, tables
+from mediation_core.analysis.fitted import Fitted
+from mediation_core.intervals.table import interval_method
+from mediation_core.reporting.records import ClassicalTests, Line, Method, Results
+
+
+def results(fit: Fitted, method: str, level: float) -> Results:
+    samples, resamples = fit.samples, interval_method(method).source == "bootstrap"
+    lines = [_with_borderline(fit, line, level) for line in tables.effects(fit, method, level)]
+    notes = [*fit.rows.cautions, *(line.note for line in lines)]
+    notes.append(tables.redraw_caution(fit, [method]))
+    return Results(
+        model=fit.model,
+        is_simple=fit.is_simple,
+        has_rows=fit.has_rows,
+        robust=samples.robust,
+        n=samples.n,
+        n_dropped=len(fit.rows.dropped),
+        level=level,
+        method=Method(
+            interval_method(method).title,
+            resamples,
+            samples.n_resamples if seeds.uses_seed(method) else 0,
+            samples.n_redrawn if resamples else 0,
+            fit.seed,
+        ),
+        paths=tables.paths(fit, level),
+        effects=lines,
+        classical=_classical_tests(fit) if fit.is_simple else None,
+        effect_size=_effect_size(fit),
+        cautions=list(filter(None, dict.fromkeys(notes))),
+    )
+
+
+def require_every_interval(found: Results) -> None:
+    for line in found.effects:
+        if math.isnan(line.low):
+            advice = " A report needs a method that suits every effect, such as 'percentile'."
+            raise NotDefinedError(line.note + advice * (not found.is_simple))
+
+
+def _with_borderline(fit: Fitted, line: Line, level: float) -> Line:
+    if line.method == "t":
+        return line
+    effect, limits = fit.effect(line.entry), inference.Interval(line.low, line.high)
+    return replace(line, borderline=seeds.seed_could_decide(effect, line.method, level, limits))
+
+
+def _classical_tests(fit: Fitted) -> ClassicalTests:
+    effect, steps = fit.effect(), ""
+    with contextlib.suppress(NotDefinedError):
+        steps = tables.baron_kenny(fit, effect, 0.05)
+    z = effect.estimate[0] / effect.se[0] if effect.se[0] else 0.0
+    p_values = (inference.p_value(effect, test) for test in ("sobel", "joint_significance"))
+    return ClassicalTests(float(z), next(p_values), next(p_values), steps)
+
+
+def _effect_size(fit: Fitted) -> tuple[str, float] | None:
+    try:
+        kind = fit.effect_size()
+        return kind, float(fit.effect(standardize=kind).estimate[0])
+    except NotDefinedError:
+        return None

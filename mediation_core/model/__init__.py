@@ -1,0 +1,1 @@
+"""Equations, and effects as functions of their coefficients. No data and no numba."""

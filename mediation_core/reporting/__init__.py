@@ -1,0 +1,1 @@
+"""Text, tables and figures, made from the plain records in `records.py`."""
