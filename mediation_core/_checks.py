@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import warnings
 from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
@@ -28,6 +29,17 @@ def proportion(name: str, value: Any) -> float:
     if not 0 < number(name, value) < 1:
         hint = f" For {value:g}% write {name}={value / 100:g}." if 1 < value < 100 else ""
         raise ValueError(f"{name} must lie strictly between 0 and 1, not {value!r}.{hint}")
+    return float(value)
+
+
+def level(value: Any) -> float:
+    """A confidence level. One as low as a significance level is probably meant as that."""
+    if proportion("level", value) <= 0.2:
+        warnings.warn(
+            f"level={value:g} asks for {value:.3g} confidence, and looks like an alpha. For a "
+            f"test at alpha = {value:g}, pass level={1 - value:g}.",
+            stacklevel=3,
+        )
     return float(value)
 
 

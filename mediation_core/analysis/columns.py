@@ -10,6 +10,8 @@ import pandas as pd
 from pandas.api import types
 
 from mediation_core import _checks
+from mediation_core.files.labels import Labelled, labels_of
+from mediation_core.model.catalogue import group_name
 
 LOOKS_NUMERIC = re.compile(r"[-+−$€£]?\s*\d[\d.,'\s]*[%$€£]?")
 GLANCE = 10_000
@@ -25,16 +27,40 @@ class Column:
     groups: list[Hashable] | None = None
     caution: str = ""
     codes: list[float] | None = None  # the numbers behind value labels
+    is_settled: bool = False  # the user has said, or been asked, whether it is a quantity
 
 
-def read_column(series: pd.Series, *, may_be_groups: bool, as_groups: bool = False) -> Column:
-    name, dtype = str(series.name), series.dtype
-    if may_be_groups and len(series) > GLANCE and types.is_string_dtype(dtype):
-        _refuse_an_id(name, series.iloc[:GLANCE])
-    if may_be_groups and types.is_numeric_dtype(dtype) and (found := _labelled(series, as_groups)):
+def read_column(data: pd.DataFrame, key: Hashable, role: str, kind: str | None) -> Column:
+    """`kind` is "groups" or "quantity" where the user has said which."""
+    series, is_outcome = data[key], role in ("mediator", "outcome")
+    name, dtype = str(key), series.dtype
+    labelled = labels_of(data, key) if types.is_numeric_dtype(dtype) else None
+    if kind == "quantity":
+        return replace(_read(series, may_be_groups=False), is_settled=True)
+    if is_outcome and kind is None:
+        column = _read(series, may_be_groups=False)
+        unordered = isinstance(dtype, pd.CategoricalDtype) and not dtype.ordered
+        if (unordered or (labelled and labelled.measure == "nominal")) and series.nunique() > 2:
+            caution = (
+                f"Column {name!r} is nominal: its numbers only name groups, yet it was analysed "
+                f"as a quantity, and other numbers would give other effects. A {role} must be a "
+                f"quantity or have two values. If it is a scale, confirm with numeric=[{key!r}]."
+            )
+            return replace(column, caution=caution)
+        return column
+    if dtype.kind == "b" and role != "covariate":  # as groups, so that a result can name them
+        return replace(_numbers(name, series), groups=[False, True])
+    if labelled and (found := _labelled(series, labelled, kind == "groups")):
         return found
-    if as_groups or (may_be_groups and isinstance(dtype, pd.CategoricalDtype)):
+    if len(series) > GLANCE and types.is_string_dtype(dtype):
+        _refuse_an_id(name, series.iloc[:GLANCE])
+    if kind == "groups" or isinstance(dtype, pd.CategoricalDtype):
         return _groups(name, series)
+    return _read(series, may_be_groups=True)
+
+
+def _read(series: pd.Series, *, may_be_groups: bool) -> Column:
+    name, dtype = str(series.name), series.dtype
     if dtype.kind == "b" or (types.is_numeric_dtype(dtype) and dtype.kind != "c"):
         return _numbers(name, series)
     if not (types.is_string_dtype(dtype) or dtype.name.startswith(("category", "dictionary"))):
@@ -60,7 +86,9 @@ def read_column(series: pd.Series, *, may_be_groups: bool, as_groups: bool = Fal
         remedy = "It has two values, and a binary mediator or outcome is outside the linear model"
         remedy += "; for a rough answer, code it 0 and 1"
     elif mostly_words:
-        remedy = f"Give each answer its number, as in data[{series.name!r}].map({{...}})"
+        remedy = "Groups without an order cannot be a mediator or an outcome"
+        if getattr(dtype, "ordered", True):
+            remedy += "; only if these are the points of a scale, replace them by their scores"
     elif words.empty and len(unread) > 1:
         remedy = "Write plain numbers, with decimal points and no units"
     else:
@@ -75,13 +103,6 @@ def read_column(series: pd.Series, *, may_be_groups: bool, as_groups: bool = Fal
     )
 
 
-def read_cause(series: pd.Series, *, as_groups: bool) -> Column:
-    """X. Unlike a covariate's, its False and True are groups, so that a result can name them."""
-    if series.dtype.kind == "b":
-        return replace(_numbers(str(series.name), series), groups=[False, True])
-    return read_column(series, may_be_groups=True, as_groups=as_groups)
-
-
 def dummies(
     column: Column, keep: np.ndarray, most: int, reference: Hashable | None = None
 ) -> tuple[np.ndarray, list[str]]:
@@ -89,6 +110,11 @@ def dummies(
     assert column.groups is not None
     codes = column.values[keep].astype(int)
     present = np.unique(codes).tolist()
+    if len(present) > most and reference is not None:
+        raise ValueError(
+            f"reference={reference!r} names a group of X, but {column.name!r} has "
+            f"{len(present):,} different values. If X is a quantity, leave reference out."
+        )
     if len(present) > most:
         raise ValueError(
             f"Column {column.name!r} has {len(present):,} different values, and at most {most} "
@@ -97,7 +123,7 @@ def dummies(
     if len(present) < 2:
         raise ValueError(f"Column {column.name!r} is constant: only one group is in the rows used.")
     groups = [column.groups[code] for code in present]
-    names = [f"{group:.15g}" if isinstance(group, float) else str(group) for group in groups]
+    names = list(map(group_name, groups))
     first = 0
     if reference is not None:
         if column.codes and reference in column.codes:
@@ -109,15 +135,20 @@ def dummies(
     return (codes == np.array(present)[:, None]).astype(float), [names.pop(first), *names]
 
 
-def _labelled(series: pd.Series, as_groups: bool) -> Column | None:
-    """Read a column by the SPSS or Stata value labels that read_data left with it, if any."""
-    name = str(series.name)
-    labels = series.attrs.get("value_labels", {}).get(name)
-    measure = series.attrs.get("measures", {}).get(name)
-    if not labels or not (as_groups or measure):
-        return None
-    numbers = _numbers(name, series)
+def _labelled(series: pd.Series, labelled: Labelled, as_groups: bool) -> Column | None:
+    """Read a column by what its SPSS or Stata file said of it, if that decides anything."""
+    name, labels, measure = str(series.name), labelled.labels, labelled.measure
+    numbers = replace(_numbers(name, series), is_settled=True)
+    if not (as_groups or measure):
+        return numbers
     codes = np.unique(numbers.values[~np.isnan(numbers.values)]).tolist()
+    recoded = not labels and measure == "nominal" and 2 < len(codes) <= MANY_GROUPS
+    if recoded and not as_groups:
+        caution = (
+            f"Column {name!r} is nominal in its file but has been recoded since, and was analysed "
+            f"as a quantity. Settle it with categorical=[{name!r}] or numeric=[{name!r}]."
+        )
+        return replace(numbers, caution=caution)
     if not as_groups and not set(codes) <= set(labels):
         return None
     positions = np.where(np.isnan(numbers.values), np.nan, np.searchsorted(codes, numbers.values))
@@ -126,12 +157,12 @@ def _labelled(series: pd.Series, as_groups: bool) -> Column | None:
         return grouped
     if len(codes) < 3:  # naming two groups must not change the size of their effect
         return grouped if len(codes) == 2 and codes[1] - codes[0] == 1 else numbers
-    said = f"Column {name!r} has a label for each of its {len(codes)} values and was analysed as"
-    if measure in ("scale", "ordinal"):
-        advice = f"If they are groups, pass categorical=[{name!r}]; if not, read_data(groups=[])"
-        return replace(numbers, caution=f"{said} numbers. {advice} silences this.")
-    advice = f"Confirm with categorical=[{name!r}], or for numbers use read_data(groups=[])."
-    return replace(grouped, caution=f"{said} groups. {advice}")
+    chosen, way = (numbers, "numbers") if measure in ("scale", "ordinal") else (grouped, "groups")
+    caution = (
+        f"Column {name!r} has a label for each of its {len(codes)} values and was analysed as "
+        f"{way}. Settle it with categorical=[{name!r}] or numeric=[{name!r}]."
+    )
+    return replace(chosen, caution=caution)
 
 
 def _numbers(name: str, series: pd.Series) -> Column:

@@ -27,6 +27,15 @@ class PointEstimates:
         return self.record.rows.dropped
 
     @property
+    def variables(self) -> pd.DataFrame:
+        """How each column was understood: its role, its kind ("quantity" or "groups"), its range
+        (low, high) or its groups' sizes in the rows used, and n_missing."""
+        variables = self.record.rows.variables
+        columns = ["role", "kind", "low", "high", "sizes", "n_missing"]
+        rows = [[getattr(variable, name) for name in columns] for variable in variables]
+        return pd.DataFrame(rows, pd.Index([v.name for v in variables], name="variable"), columns)
+
+    @property
     def n_resamples(self) -> int:
         """The number of bootstrap resamples and of Monte Carlo draws."""
         return self.record.samples.n_resamples

@@ -16,6 +16,7 @@ from mediation_core.estimation.samples import Estimates
 from mediation_core.model.catalogue import Catalogue, Entry, in_label
 from mediation_core.model.formula import Formula
 from mediation_core.model.system import Arrow, Model
+from mediation_core.reporting.records import Variable
 
 At = Mapping[Hashable, Any] | None
 
@@ -27,6 +28,7 @@ class Rows:
     used: pd.Index = field(default_factory=lambda: pd.Index([]))
     dropped: pd.Index = field(default_factory=lambda: pd.Index([]))
     cautions: list[str] = field(default_factory=list)
+    variables: list[Variable] = field(default_factory=list)
 
 
 class Fitted:

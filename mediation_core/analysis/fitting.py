@@ -2,15 +2,16 @@
 
 import math
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mediation_core import _checks
+from mediation_core.analysis.arguments import Names, as_list, as_table, check_roles
 from mediation_core.analysis.fitted import Fitted, Rows
-from mediation_core.analysis.preparation import check_roles, prepare
+from mediation_core.analysis.preparation import Reading, prepare
 from mediation_core.analysis.result import Mediation
 from mediation_core.estimation.paths import ReportedPaths
 from mediation_core.estimation.samples import Estimates, Samples, draw_keys
@@ -20,8 +21,6 @@ from mediation_core.model.system import SINGLE_MEDIATOR, Model
 
 MAX_PARALLEL, MAX_SERIAL = 10, 6
 MAX_STORED = 60_000_000  # resamples times the entries of a scatter matrix
-
-Names = Hashable | Iterable[Hashable]
 
 
 def mediate(
@@ -33,6 +32,7 @@ def mediate(
     covariates: Names = None,
     serial: bool = False,
     categorical: Names = None,
+    numeric: Names = None,
     reference: Hashable | None = None,
     se: str = "ols",
     n_resamples: int = 5000,
@@ -59,6 +59,8 @@ def mediate(
         Whether each mediator affects the later ones (PROCESS model 6) or not (model 4).
     categorical : list of column names, optional
         Columns among `x` and `covariates` whose numbers are codes for groups.
+    numeric : list of column names, optional
+        Columns that are quantities, though they have few values or a label for each.
     reference : optional
         The group of X that the others are compared with. By default it is the first category,
         or the first in sorted order.
@@ -81,34 +83,27 @@ def mediate(
     >>> round(low, 3), round(high, 3)
     (0.007, 0.518)
     """
-    if isinstance(data, Mapping):
-        data = pd.DataFrame(dict(data))
-    if not isinstance(data, pd.DataFrame):
-        remedy = "To open a file, use read_data."
-        if hasattr(data, "to_pandas"):
-            remedy = "Pass data.to_pandas()."
-        kind = f"{type(data).__module__.partition('.')[0]}.{type(data).__name__}"
-        raise ValueError(
-            f"data must be a pandas DataFrame, not {kind.removeprefix('builtins.')}. {remedy}"
-        )
+    data = as_table(data)
     if se not in ("ols", "hc3"):
         raise _checks.unknown("kind of se", se, ["ols", "hc3"])
     if serial not in (True, False):
         raise ValueError(f"serial must be True or False, not {serial!r}.")
-    mediators = _as_list("m", m)
+    mediators = as_list("m", m)
     most = MAX_SERIAL if serial else MAX_PARALLEL
     if not 1 <= len(mediators) <= most:
         raise ValueError(f"m must name from 1 to {most} mediators, not {len(mediators)}.")
     n_resamples = _checks.count("n_resamples", n_resamples, 2, _checks.MAX_RESAMPLES)
     threads = available_cores() if n_threads is None else _checks.count("n_threads", n_threads, 1)
     seed = _checks.seed_of(rng)
-    controls, grouped = _as_list("covariates", covariates), _as_list("categorical", categorical)
-    columns = check_roles(data, {"x": [x], "m": mediators, "y": [y], "covariates": controls})
+    controls = as_list("covariates", covariates)
+    check_roles(data, {"x": [x], "m": mediators, "y": [y], "covariates": controls})
     written = equations_of(
         6 if serial else 4, str(x), [*map(str, mediators)], str(y), [*map(str, controls)]
     )
     model = Model(tuple(written), (str(x),), (str(y),))
-    matrix, model, rows = prepare(data, model, columns, grouped, reference)
+    names = {str(name): name for name in [x, *mediators, y, *controls]}
+    reading = Reading(names, _kinds(model, categorical, numeric, reference), reference)
+    matrix, model, rows = prepare(data, model, reading)
     stored = (len(model.columns) - model.n_partialled) ** 2
     _checks.count("n_resamples for this model", n_resamples, 2, MAX_STORED // stored)
     for caution in rows.cautions:
@@ -190,12 +185,40 @@ def from_summary(
     paths = ReportedPaths(slopes, sds, math.inf if n is None else n - 1 - n_covariates)
     seed = _checks.seed_of(rng)
     estimates = Estimates(paths, n, n_resamples, draw_keys(np.random.default_rng(seed), 1))
-    return Mediation(Fitted(estimates, Rows(), seed))
+    for caution in (cautions := _mismatch(a, b, c, c_prime)):
+        warnings.warn(caution, stacklevel=2)
+    return Mediation(Fitted(estimates, Rows(cautions=cautions), seed))
 
 
-def _as_list(role: str, names: Any) -> list[Hashable]:
-    if isinstance(names, pd.Series | pd.DataFrame | set):
-        raise ValueError(f"{role} takes column names in a list, not a {type(names).__name__}.")
-    if names is None:
+def _kinds(model: Model, categorical: Names, numeric: Names, reference: Any) -> dict[str, str]:
+    kinds = dict.fromkeys(model.causes[:1] if reference is not None else (), "groups")
+    for name in map(str, as_list("categorical", categorical)):
+        if name not in model.exogenous:
+            raise ValueError(f"categorical names {name!r}, which is neither x nor a covariate.")
+        kinds[name] = "groups"
+    for name in map(str, as_list("numeric", numeric)):
+        if name not in model.upstream:
+            raise _checks.unknown("column in this model (named in numeric=)", name, model.upstream)
+        if kinds.setdefault(name, "quantity") != "quantity":
+            raise ValueError(
+                f"numeric names {name!r}, which categorical or reference makes groups."
+            )
+    return kinds
+
+
+def _mismatch(a: float, b: float, c: float | None, c_prime: float | None) -> list[str]:
+    """Least squares on one sample gives c - c' = ab exactly, so only rounding may part them."""
+    if c is None or c_prime is None:
         return []
-    return [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
+    half_a, half_b, *halves = (
+        0.5 * 10.0 ** -len(np.format_float_positional(float(value), trim="0").split(".")[1])
+        for value in (a, b, c, c_prime)
+    )
+    rounding = sum(halves) + (abs(a) + half_a) * (abs(b) + half_b) - abs(a * b)
+    if abs(c - c_prime - a * b) <= rounding + 1e-6 * (abs(c) + abs(c_prime)):
+        return []
+    return [
+        f"c - c_prime is {c - c_prime:.3g} but a * b is {a * b:.3g}, further apart than rounding "
+        "explains. Check for swapped or mistyped values. They also differ if the regressions "
+        "are logistic, use different participants, or have other mediators."
+    ]

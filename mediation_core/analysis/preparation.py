@@ -1,17 +1,16 @@
 """From a user's table to the checked matrix that the kernels read."""
 
-import re
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from mediation_core import _checks
-from mediation_core.analysis.columns import Column, dummies, read_cause, read_column
+from mediation_core.analysis import cautions
+from mediation_core.analysis.columns import Column, dummies, read_column
 from mediation_core.analysis.fitted import Rows
-from mediation_core.files.missing_codes import likely_missing_codes
 from mediation_core.model.system import Factor, Model
+from mediation_core.reporting.records import Variable
 
 MAX_X_GROUPS = 12
 MAX_COVARIATE_GROUPS = 100
@@ -21,73 +20,88 @@ COLLINEAR = 1e-9  # the least share of a variable's variance that the others mus
 SPAN = (1e-30, 1e30)  # outside it, powers of an effect overflow
 
 
-def prepare(
-    data: pd.DataFrame,
-    model: Model,
-    keys: dict[str, Hashable],
-    categorical: Sequence[Hashable],
-    reference: Hashable | None,
-) -> tuple[np.ndarray, Model, Rows]:
-    """The model's columns in the complete rows. `keys` has each variable's name in `data`."""
-    (x,) = model.causes
-    for name in categorical:
-        if str(name) not in model.exogenous:
-            raise ValueError(f"categorical names {name!r}, which is neither x nor a covariate.")
-    grouped = [*map(str, categorical), *[x] * (reference is not None)]
-    controls = [
-        read_column(data[keys[name]], may_be_groups=True, as_groups=name in grouped)
-        for name in model.covariates
+@dataclass(frozen=True)
+class Reading:
+    """How the user wants the columns read. Variables are named by text."""
+
+    keys: dict[str, Hashable]  # each variable's name in the data
+    kinds: dict[str, str]  # "groups" or "quantity", where the user has said
+    reference: Hashable | None
+
+
+def prepare(data: pd.DataFrame, model: Model, reading: Reading) -> tuple[np.ndarray, Model, Rows]:
+    """The model's columns in the rows used, the model with its groups, and what was found."""
+    roles = _roles(model)
+    columns = [
+        read_column(data, reading.keys[name], role, reading.kinds.get(name))
+        for name, role in roles.items()
     ]
-    cause = read_cause(data[keys[x]], as_groups=x in grouped)
-    outcomes = [read_column(data[keys[name]], may_be_groups=False) for name in model.terms]
-    columns = [*controls, cause, *outcomes]
-    keep = ~np.any([np.isnan(column.values) for column in columns], axis=0)
+    missing = np.array([np.isnan(column.values) for column in columns])
+    keep = np.asarray(~missing.any(axis=0))
     n = int(np.count_nonzero(keep))
     _check_rows(n, len(columns), columns)
 
-    values, groups = {}, {}
-    for column in columns:
-        if column.groups is None:
-            values[Factor(column.name)] = column.values[keep]
-        else:
-            is_x = column is cause
-            most = MAX_X_GROUPS if is_x else MAX_COVARIATE_GROUPS
-            block, found = dummies(column, keep, most, reference if is_x else None)
-            values |= {Factor(column.name, g): row for g, row in zip(found[1:], block, strict=True)}
-            groups[column.name] = tuple(found)
-        _check_size(len(values), len(values) if column in controls else 0, n)
+    values, groups = _coded(columns, roles, keep, {model.causes[0]: reading.reference})
     model = replace(model, groups=groups) if groups else model
     _check_rows(n, len(model.columns), columns)
     matrix = np.array([values[factor] for (factor,) in model.columns])
     _check_variation(matrix, model.names)
-    rows = Rows(
-        data.index if n == len(keep) else data.index[keep],
-        data.index[:0] if n == len(keep) else data.index[~keep],
-        [*_cautions(columns, outcomes, keep), *_lone_groups(cause, keep)],
-    )
-    return matrix, model, rows
+
+    used = data.index if n == len(keep) else data.index[keep]
+    variables, said = [], cautions.few_rows(n, len(data))
+    for column, absent in zip(columns, missing, strict=True):
+        role, seen = roles[column.name], column.values[keep]
+        variables.append(_described(column.name, role, values, groups, n, int(absent.sum())))
+        said += [column.caution] * bool(column.caution)
+        if n < cautions.FEW_ROWS:  # so few values are no sign of anything
+            continue
+        said += cautions.odd_values(column, seen, used)
+        if role in ("cause", "moderator"):
+            said += cautions.codes_or_quantity(column, seen) + cautions.lone_groups(column, seen)
+        elif column.name in model.terms:
+            said += cautions.two_values(column, seen)
+    dropped = data.index[:0] if n == len(keep) else data.index[~keep]
+    return matrix, model, Rows(used, dropped, said, variables)
 
 
-def check_roles(data: pd.DataFrame, roles: dict[str, Sequence[Hashable]]) -> dict[str, Hashable]:
-    """Each column's name in `data`, by its name as text."""
-    taken: dict[str, str] = {}
-    for role, names in roles.items():
-        for name in names:
-            if not isinstance(name, Hashable):
-                raise ValueError(f"{role} takes the name of a column, not a {type(name).__name__}.")
-            if name not in data.columns:
-                if name is not None and name in data.index.names:
-                    raise ValueError(f"{name!r} is the index, not a column: use reset_index().")
-                raise _checks.unknown("column", name, data.columns)
-            if not isinstance(data.columns.get_loc(name), int | np.integer):
-                raise ValueError(f"Several columns are called {name!r}; rename all but one.")
-            if str(name) in taken:
-                raise ValueError(
-                    f"Column {name!r} is given twice, in {taken[str(name)]} and in {role}. "
-                    "A column can play only one role."
-                )
-            taken[str(name)] = role
-    return {str(name): name for names in roles.values() for name in names}
+def _roles(model: Model) -> dict[str, str]:
+    roles = dict.fromkeys(model.causes, "cause")
+    roles |= {name: "outcome" if name in model.outcomes else "mediator" for name in model.terms}
+    others = [name for name in model.exogenous if name not in roles]
+    return roles | {
+        name: "moderator" if name in model.moderators else "covariate" for name in others
+    }
+
+
+def _coded(
+    columns: list[Column], roles: dict[str, str], keep: np.ndarray, references: Mapping
+) -> tuple[dict[Factor, np.ndarray], dict[str, tuple[str, ...]]]:
+    """The values of each quantity and of each group's indicator, and the groups' names."""
+    values: dict[Factor, np.ndarray] = {}
+    groups, n_covariates = {}, 0
+    for column in columns:
+        is_covariate, before = roles[column.name] == "covariate", len(values)
+        if column.groups is None:
+            values[Factor(column.name)] = column.values[keep]
+        else:
+            most = MAX_COVARIATE_GROUPS if is_covariate else MAX_X_GROUPS
+            block, found = dummies(column, keep, most, references.get(column.name))
+            values |= {Factor(column.name, g): row for g, row in zip(found[1:], block, strict=True)}
+            groups[column.name] = tuple(found)
+        n_covariates += is_covariate * (len(values) - before)
+        _check_size(len(values), n_covariates, int(np.count_nonzero(keep)))
+    return values, groups
+
+
+def _described(
+    name: str, role: str, values: dict[Factor, np.ndarray], groups: Mapping, n: int, n_missing: int
+) -> Variable:
+    if name not in groups:
+        seen = values[Factor(name)]
+        return Variable(name, role, n_missing, low=seen.min().item(), high=seen.max().item())
+    reference, *others = groups[name]
+    sizes = {group: int(values[Factor(name, group)].sum()) for group in others}
+    return Variable(name, role, n_missing, sizes={reference: n - sum(sizes.values())} | sizes)
 
 
 def _check_rows(n: int, n_variables: int, columns: list[Column]) -> None:
@@ -135,47 +149,3 @@ def _check_variation(matrix: np.ndarray, names: list[str]) -> None:
                 "them, so their effects cannot be told apart. Leave one out."
             )
         left -= np.outer(left[j], left[j] / left[j, j])
-
-
-def _cautions(columns: list[Column], outcomes: list[Column], keep: np.ndarray) -> list[str]:
-    cautions = []
-    for column in columns:
-        if column.caution:
-            cautions.append(column.caution)
-        values = column.values[keep]
-        if codes := _missing_codes(column, values):
-            cautions.append(
-                f"Column {column.name!r} contains {' and '.join(codes)}, which may be a code for "
-                f"a missing value but was analysed as a {'group' if column.groups else 'number'}. "
-                "If it is a code, replace it with NaN, or list it in read_data's missing=."
-            )
-        if column in outcomes:
-            others = values[values != values[0]]
-            if (others == others[0]).all():
-                cautions.append(
-                    f"Column {column.name!r} takes only two values. A binary mediator or outcome "
-                    "is outside the linear model fitted here, so the effects are rough at best."
-                )
-    return cautions
-
-
-def _missing_codes(column: Column, values: np.ndarray) -> list[str]:
-    if column.groups is None:
-        return [f"{code:g}" for code in likely_missing_codes(values)]
-    groups = column.codes or column.groups
-    names = [str(groups[code]) for code in np.flatnonzero(np.bincount(values.astype(int)))]
-    numbers = [float(name) for name in names if re.fullmatch(r"-?\d+(\.\d+)?", name)]
-    codes = likely_missing_codes(np.array(numbers), among_words=len(numbers) < len(names))
-    spelt_out = [repr(name) for name in names if name.lower() in ("nan", "<na>", "n/a")]
-    return [*(f"{code:g}" for code in codes), *spelt_out]
-
-
-def _lone_groups(x: Column, keep: np.ndarray) -> list[str]:
-    """A typing slip in a two-group X would otherwise turn into a third group unnoticed."""
-    if x.groups is None:
-        return []
-    sizes = np.bincount(x.values[keep].astype(int))
-    return [
-        f"The group {x.groups[code]!r} of {x.name!r} has only one row. Is it a typing slip?"
-        for code in np.flatnonzero(sizes == 1)
-    ]

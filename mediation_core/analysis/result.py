@@ -66,7 +66,7 @@ class Mediation(PointEstimates):
         """A confidence interval for the indirect effect, as a named tuple (low, high)."""
         method = self._method(method)
         chosen = self.record.effect(effect, standardize)
-        limits = inference.interval(chosen, method, level)
+        limits = inference.interval(chosen, method, _checks.level(level))
         self._warn([method], inference.thin_tail_note(chosen, method, level, limits))
         return limits
 
@@ -77,7 +77,7 @@ class Mediation(PointEstimates):
 
         A method that is not defined here has NaN limits, and its note says why.
         """
-        _checks.proportion("level", level)
+        _checks.level(level)
         chosen = self.record.effect(effect, standardize)
         table = pd.DataFrame([tables.by_method(chosen, name, level) for name in INTERVALS])
         table.insert(2, "width", table["high"] - table["low"])
@@ -116,13 +116,14 @@ class Mediation(PointEstimates):
     ) -> pd.DataFrame:
         """Every specific indirect effect, their total and contrasts, then direct and total effects.
 
-        The columns are estimate, low, high, p_value, method and note. The direct and total
-        effects have t intervals, unless they are standardized.
+        The columns are estimate, low, high, p_value, method, note and se, which for a bootstrap
+        method is the SD of the resamples. An effect that is one slope has a t interval, unless
+        it is standardized.
         """
-        method, level = self._method(method), _checks.proportion("level", level)
+        method, level = self._method(method), _checks.level(level)
         lines = tables.effects(self.record, method, level, standardize)
         self._warn([method])
-        columns = ["estimate", "low", "high", "p_value", "method", "note"]
+        columns = ["estimate", "low", "high", "p_value", "method", "note", "se"]
         return tables.frame(lines, "effect", columns)
 
     def bootstrap(self, *, effect: str | None = None, standardize: str | None = None) -> np.ndarray:
@@ -156,7 +157,7 @@ class Mediation(PointEstimates):
         `names` maps columns to the words to use for them. A number too small for `decimals`
         keeps two significant digits.
         """
-        level = _checks.proportion("level", level)
+        level = _checks.level(level)
         decimals = _checks.count("decimals", decimals, 1, 10)
         results = summary.results(self.record, self._method(method), level)
         summary.require_every_interval(results)
@@ -170,7 +171,7 @@ class Mediation(PointEstimates):
         `mediator` is the confounded one, by default the last on the effect's route. The errors
         of any others are still taken to be uncorrelated with the error of Y.
         """
-        return Sensitivity(self.record, effect, mediator, _checks.proportion("level", level))
+        return Sensitivity(self.record, effect, mediator, _checks.level(level))
 
     def calibrate(
         self,

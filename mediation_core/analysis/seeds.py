@@ -8,7 +8,7 @@ from mediation_core.analysis.inference import Interval
 from mediation_core.estimation.effect import Effect
 from mediation_core.estimation.paths import Paths
 from mediation_core.estimation.samples import Estimates, draw_keys
-from mediation_core.intervals.table import INTERVALS
+from mediation_core.intervals.table import METHODS
 from mediation_core.model.system import Arrow
 
 REPEATS = 40
@@ -26,9 +26,7 @@ def seed_could_decide(effect: Effect, method: str, level: float, limits: Interva
 
 
 def uses_seed(method: str) -> bool:
-    return (
-        INTERVALS[method].source == "bootstrap" or INTERVALS[method].quantiles_of == "other draws"
-    )
+    return METHODS[method].source == "bootstrap" or METHODS[method].quantiles_of == "other draws"
 
 
 def limit_errors(effect: Effect, method: str, level: float) -> np.ndarray:
@@ -40,9 +38,9 @@ def limit_errors(effect: Effect, method: str, level: float) -> np.ndarray:
     samples, rng = effect.samples, effect.new_rng()
     limits = []
     for _ in range(REPEATS):
-        again = _Reseeded(samples, rng, INTERVALS[method].source == "bootstrap")
+        again = _Reseeded(samples, rng, METHODS[method].source == "bootstrap")
         with np.errstate(invalid="ignore", divide="ignore"):
-            limits.append(np.ravel(INTERVALS[method].limits(Effect(again, effect.formula), level)))
+            limits.append(np.ravel(METHODS[method].limits(Effect(again, effect.formula), level)))
     return np.nanstd(limits, axis=0, ddof=1)
 
 

@@ -22,6 +22,7 @@ from mediation_core.estimation.regressions import Regressions
 from mediation_core.estimation.samples import NEEDS_ROWS
 from mediation_core.intervals.quantiles import quantile, tails
 from mediation_core.model.formula import Formula
+from mediation_core.reporting.markup import printable
 from mediation_core.reporting.numbers import number
 
 if TYPE_CHECKING:
@@ -156,7 +157,8 @@ class Sensitivity:
             f"errors of {self.mediator} and the outcome are uncorrelated. "
         )
         if np.isnan(self.rho_zero):
-            return textwrap.fill(text + "No correlation between those two would change it.", 88)
+            text += "No correlation between those two would change it."
+            return printable(textwrap.fill(text, 88))
         text += f"It vanishes at rho = {number(self.rho_zero, 2)}."
         covering = table.index[(low <= 0) & (high >= 0)]
         if len(covering) == len(table):
@@ -166,4 +168,4 @@ class Sensitivity:
                 f" The {100 * self.level:g}% interval includes zero from rho = "
                 f"{covering[0]:.2f} to {covering[-1]:.2f}."
             )
-        return textwrap.fill(text, 88)
+        return printable(textwrap.fill(text, 88))

@@ -31,6 +31,7 @@ def results(fit: Fitted, method: str, level: float) -> Results:
             samples.n_redrawn if resamples else 0,
             fit.seed,
         ),
+        variables=fit.rows.variables,
         paths=tables.paths(fit, level),
         effects=lines,
         classical=_classical_tests(fit) if fit.is_simple else None,
@@ -58,8 +59,10 @@ def _classical_tests(fit: Fitted) -> ClassicalTests:
     with contextlib.suppress(NotDefinedError):
         steps = tables.baron_kenny(fit, effect, 0.05)
     z = effect.estimate[0] / effect.se[0] if effect.se[0] else 0.0
-    p_values = (inference.p_value(effect, test) for test in ("sobel", "joint_significance"))
-    return ClassicalTests(float(z), next(p_values), next(p_values), steps)
+    sobel, joint = (inference.p_value(effect, test) for test in ("sobel", "joint_significance"))
+    direct = [path for path in tables.paths(fit) if path.label == "c_prime" and path.p_value < 0.05]
+    opposed = joint < 0.05 and any(path.estimate * z < 0 for path in direct)
+    return ClassicalTests(float(z), sobel, joint, steps, opposed)
 
 
 def _effect_size(fit: Fitted) -> tuple[str, float] | None:

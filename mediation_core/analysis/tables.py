@@ -6,9 +6,11 @@ from scipy.special import stdtrit
 
 from mediation_core._checks import NotDefinedError
 from mediation_core.analysis import inference
+from mediation_core.analysis.cautions import FEW_ROWS
 from mediation_core.analysis.fitted import Fitted
 from mediation_core.estimation.effect import Effect
-from mediation_core.intervals.table import INTERVALS, interval_method
+from mediation_core.intervals.normal import second_order_se
+from mediation_core.intervals.table import METHODS, interval_method
 from mediation_core.model.catalogue import Entry
 from mediation_core.model.system import Arrow
 from mediation_core.reporting.records import Line, Path
@@ -60,6 +62,8 @@ def line(fit: Fitted, entry: Entry, effect: Effect, method: str, level: float) -
     se = np.nan
     if fit.has_rows and (interval_method(method).source == "bootstrap"):
         se = effect.bootstrap.std(ddof=1)
+    elif method == "second_order":
+        se = np.nan if np.isnan(found["low"]) else second_order_se(effect)[0]
     elif not effect.formula.standardize:
         se = effect.se[0]
     return Line(entry, float(effect.estimate[0]), float(se), method=method, p_floor=floor, **found)
@@ -91,12 +95,14 @@ def baron_kenny(fit: Fitted, effect: Effect, alpha: float) -> str:
 
 
 def redraw_caution(fit: Fitted, methods: list[str]) -> str:
-    resamples = any(INTERVALS[m].source == "bootstrap" for m in methods if m in INTERVALS)
+    resamples = any(METHODS[m].source == "bootstrap" for m in methods if m in METHODS)
     samples = fit.samples
     if not resamples or samples.n_redrawn <= MANY_REDRAWN * samples.n_resamples:
         return ""
+    cause = f"Some value of {fit.model.causes[0]!r} or of another predictor is so rare"
+    if len(fit.rows.used) < len(fit.model.columns) + FEW_ROWS:
+        cause = f"With only {samples.n} rows, each matters so much"
     return (
         f"{samples.n_redrawn:,} singular resamples were redrawn to get {samples.n_resamples:,}. "
-        f"Some value of {fit.model.causes[0]!r} or of a mediator is so rare that resamples often "
-        "lack it, and bootstrap intervals are unreliable then."
+        f"{cause} that resamples often lack it, and bootstrap intervals are unreliable then."
     )

@@ -69,6 +69,13 @@ INTERVALS = {
     "hall": Method("Hall-transformed bootstrap", hall.hall, "bootstrap"),
 }
 
+# Those above make the tables of all methods; the rest are computed only when asked for by name.
+METHODS = INTERVALS | {
+    "second_order": Method(
+        "second-order (Aroian)", normal.second_order, "paths", exact_p=normal.second_order_p
+    ),
+}
+
 TESTS = {
     "joint_significance": causal_steps.joint_significance,
     "baron_kenny": causal_steps.baron_kenny,
@@ -78,13 +85,13 @@ TESTS = {
 def interval_method(name: str) -> Method:
     if name in TESTS:
         raise ValueError(f"{name!r} is a test and has no interval; ask for its p_value.")
-    if name not in INTERVALS:
-        raise _checks.unknown("method", name, [*INTERVALS, *TESTS])
-    return INTERVALS[name]
+    if name not in METHODS:
+        raise _checks.unknown("method", name, [*METHODS, *TESTS])
+    return METHODS[name]
 
 
 def require_enough_draws(name: str, level: float, n_resamples: int) -> None:
-    method = INTERVALS[name]
+    method = METHODS[name]
     if 1 - level >= method.smallest_alpha(n_resamples) * (1 - 1e-9):
         return
     if method.quantiles_of == "lattice":

@@ -13,6 +13,7 @@ from mediation_core.estimation.compiler import kernel
 from mediation_core.population.r_stream import RStream
 
 VARIABLES = ["x", "m", "y"]
+MAX_SAMPLE = 50_000_000
 SPREAD_SLOPE = 1 / 3  # heteroscedastic errors have an SD proportional to exp(x / 3)
 
 
@@ -166,11 +167,11 @@ class Population:
         return pd.DataFrame(on_sources @ on_sources.T, index=VARIABLES, columns=VARIABLES)
 
     def sample(self, n: int, *, rng: _checks.Seed | RStream = None) -> pd.DataFrame:
-        """Draw `n` people, as a DataFrame with columns x, m and y.
+        """Draw `n` people (at most 50 million), as a DataFrame with columns x, m and y.
 
         With ``rng=RStream(seed)`` the draws are R's: X first, then the two errors.
         """
-        n = _checks.count("n", n, 1)
+        n = _checks.count("n", n, 1, MAX_SAMPLE)
         if not isinstance(rng, RStream):
             source = rng if isinstance(rng, np.random.Generator) else _checks.seed_of(rng)
             columns = draw(self, 1, n, np.random.default_rng(source))

@@ -14,6 +14,7 @@ class Chosen:
     names: list[str]  # of the paths
     route: Route  # a sum or contrast of routes stands as one path, with its delta-method SE
     n_routes: int
+    contrast: str  # the groups of X that it compares; empty for a quantity
 
 
 def choose(role: str, fit: Mediation, effect: str | None, *, allow_sum: bool = False) -> Chosen:
@@ -25,6 +26,8 @@ def choose(role: str, fit: Mediation, effect: str | None, *, allow_sum: bool = F
     entry = record.catalogue.find(effect)
     label, whole = entry.label, record.effect(entry)
     formula = whole.formula.routes
+    x, group = record.model.columns[entry.x][0]
+    contrast = "" if group is None else f"{group!r} against {record.groups(x)[0]!r}"
     if len(formula) == 1:
         arrows, fitted = whole.formula.route(), record.samples.fitted
         names = {arrow: name for name, arrow in record.named(arrows).items()}
@@ -32,7 +35,9 @@ def choose(role: str, fit: Mediation, effect: str | None, *, allow_sum: bool = F
             np.array([np.squeeze(read(arrow)) for arrow in arrows], dtype=float)
             for read in (fitted.slope, fitted.se, fitted.df)
         )
-        return Chosen(label, [names[arrow] for arrow in arrows], Route(estimate, se, df), 1)
+        return Chosen(
+            label, [names[arrow] for arrow in arrows], Route(estimate, se, df), 1, contrast
+        )
     if not allow_sum:
         specific = [entry.label for entry in record.catalogue.of_kind("specific")]
         raise ValueError(
@@ -40,7 +45,7 @@ def choose(role: str, fit: Mediation, effect: str | None, *, allow_sum: bool = F
             f"replicate. Choose a route, as in effect={specific[0]!r}. To assess the combination "
             "itself, as though it were normal, use assess_indirect with rule='sobel'."
         )
-    return Chosen(label, [label], Route(whole.estimate, whole.se), len(formula))
+    return Chosen(label, [label], Route(whole.estimate, whole.se), len(formula), contrast)
 
 
 def require_same_contrast(original: Mediation, replication: Mediation) -> None:
@@ -51,3 +56,24 @@ def require_same_contrast(original: Mediation, replication: Mediation) -> None:
             f"The reference group of X is {first[0]!r} in the original and {second[0]!r} in the "
             "replication. Fit both with the same reference=."
         )
+
+
+def differences_of_meaning(
+    original: Mediation, replication: Mediation, *chosen: Chosen
+) -> list[str]:
+    """Other groups, or a column in another role, may reverse an effect that did replicate."""
+    first, second = (effect.contrast or "a quantity" for effect in chosen)
+    roles = [{v.name: v.role for v in fit.record.rows.variables} for fit in (original, replication)]
+    found = []
+    if all(roles) and first != second:
+        found.append(
+            f"X is {first} in the original and {second} in the replication. Check that they "
+            "point the same way; if not, fit one again with another reference=."
+        )
+    for name, role in roles[0].items():
+        if roles[1].get(name, role) != role:
+            found.append(
+                f"The role of {name!r} is {role} in the original and {roles[1][name]} in the "
+                "replication, so the two may not estimate the same effect."
+            )
+    return found

@@ -9,11 +9,17 @@ import pandas as pd
 
 from mediation_core import _checks
 from mediation_core.analysis.result import Mediation
-from mediation_core.replication._fits import Chosen, choose, require_same_contrast
+from mediation_core.replication._fits import (
+    Chosen,
+    choose,
+    differences_of_meaning,
+    require_same_contrast,
+)
 from mediation_core.replication._numbers import Floats, one_of, one_sided
 from mediation_core.replication.design import type1_error
 from mediation_core.replication.evidence import sceptical_p
 from mediation_core.replication.rules import RULES
+from mediation_core.reporting.markup import printable
 
 Names = str | tuple[str | None, str | None] | None
 
@@ -58,7 +64,7 @@ class IndirectReplication:
         level = "" if self.rule == "two_trials" else f", {self.calibration} level"
         verdict = "replicated" if self.success else "not replicated"
         paths = self.paths.assign(p_sceptical=self.paths.p_sceptical.map(self._p_text))
-        return "\n".join(
+        text = "\n".join(
             [
                 f"{self.effect}: {verdict}",
                 f"One-sided p = {self._p_text(self.p_value)} against {self.alpha:g} "
@@ -67,6 +73,7 @@ class IndirectReplication:
                 *(fill(f"Note: {note}", 88) for note in self.notes),
             ]
         )
+        return printable(text)
 
     def _p_text(self, p: float) -> str:
         """Two significant digits, or as many as it takes to stay on the right side of alpha."""
@@ -155,8 +162,11 @@ def assess_indirect(
     rules = {name: float(RULES[name](before, after, calibration, c)) for name in applicable}
 
     notes = _doubts(original, replication, paths, check_units=c is None and first.n_routes == 1)
+    notes += differences_of_meaning(original, replication, first, second)
     for note in notes:
         warnings.warn(note, stacklevel=2)
+    if first.contrast == second.contrast != "":
+        notes.append(f"X is {first.contrast} in both studies.")
     if rule != "two_trials":
         notes += _leniency(ratio, alpha, calibration)
     return IndirectReplication(
@@ -228,5 +238,5 @@ def _leniency(c: Floats, alpha: float, calibration: str) -> list[str]:
         return []
     return [
         f"At c = {c.min():.2f} the golden level's Type I error can reach {worst:.4%}, above "
-        f"α² = {alpha**2:.4%}. calibration='controlled' holds it at α²."
+        f"alpha² = {alpha**2:.4%}. calibration='controlled' holds it at alpha²."
     ]

@@ -6,6 +6,7 @@ plain text, and each format escapes it in its own way.
 
 import html
 import re
+import sys
 import unicodedata
 from itertools import groupby
 from typing import NamedTuple
@@ -18,6 +19,7 @@ class Span(NamedTuple):
 
 Text = list[Span]
 
+_TYPED = str.maketrans({"→": "->", "−": "-", "′": "'", "∞": "inf", "≥": ">=", "≤": "<="})
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 _MATH = {"→": r"\rightarrow", "−": "-", "′": "'", "<": "<", ">": ">", "|": "|"}
 _MATH |= {"≤": r"\leq", "≥": r"\geq", "≠": r"\neq", "≈": r"\approx", "∞": r"\infty"}
@@ -48,6 +50,12 @@ def rich(template: str, **values: object) -> Text:
 
 def joined(parts: list[Text], separator: str = " ") -> Text:
     return [span for part in parts for span in [Span(separator), *part]][1:]
+
+
+def printable(text: str) -> str:
+    """Text that `print` can write, also where output is redirected on Windows (cp1252)."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text.translate(_TYPED).encode(encoding, "backslashreplace").decode(encoding)
 
 
 def as_plain(text: Text) -> str:

@@ -5,8 +5,12 @@ import textwrap
 from collections.abc import Iterable
 from html import escape
 
+from mediation_core.reporting.markup import printable
 from mediation_core.reporting.numbers import number, p_text, typeset, with_relation
-from mediation_core.reporting.records import Results
+from mediation_core.reporting.records import Results, Variable
+
+MOST_GROUPS = 12
+WORDS = ("Taken as", "Values", "At")  # the headings of columns that are not numbers
 
 Table = list[list[str]]  # the heading first
 
@@ -14,7 +18,7 @@ Table = list[list[str]]  # the heading first
 def as_text(fit: Results) -> str:
     title, tables, notes = _parts(fit)
     wrapped = "\n".join(textwrap.fill(note, 88) for note in notes)
-    return "\n\n".join([title, *map(_text_table, tables), wrapped])
+    return printable("\n\n".join([title, *map(_text_table, tables), wrapped]))
 
 
 def as_html(fit: Results) -> str:
@@ -55,7 +59,17 @@ def _parts(fit: Results) -> tuple[str, list[Table], list[str]]:
     notes = [*_design_notes(fit), *_test_notes(fit), *fit.cautions]
     if borderline := [line.label for line in fit.effects if line.borderline]:
         notes.append(seed_caution(borderline))
-    return title, [paths, effects], notes
+    variables = [["Variable", "Taken as", "Values", "Missing"]]
+    variables += [[v.name, v.kind, _values(v), f"{v.n_missing:,}"] for v in fit.variables]
+    return title, [*[variables] * fit.has_rows, paths, effects], notes
+
+
+def _values(variable: Variable) -> str:
+    if not variable.sizes:
+        return f"{variable.low:.4g} to {variable.high:.4g}"
+    sizes = [f"{group} ({size:,})" for group, size in variable.sizes.items()]
+    rest = f" and {len(sizes) - MOST_GROUPS} more" if len(sizes) > MOST_GROUPS else ""
+    return ", ".join(sizes[:MOST_GROUPS]) + rest
 
 
 def _design_notes(fit: Results) -> Iterable[str]:
@@ -85,7 +99,9 @@ def _test_notes(fit: Results) -> Iterable[str]:
         return
     sobel, joint = (with_relation(p_text(p)) for p in (tests.sobel_p, tests.joint_p))
     yield f"Sobel z = {tests.sobel_z:z.2f}, p {sobel}. Joint significance p {joint}."
-    if tests.baron_kenny:
+    if tests.is_inconsistent:
+        yield "Inconsistent mediation (suppression): the direct and indirect effects are opposed."
+    elif tests.baron_kenny:
         yield f"Baron-Kenny mediation: {tests.baron_kenny}."
     if fit.effect_size:
         kind, value = fit.effect_size
@@ -93,20 +109,33 @@ def _test_notes(fit: Results) -> Iterable[str]:
 
 
 def _text_table(rows: Table) -> str:
-    first, *rest = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return "\n".join(
-        "  ".join([label.ljust(first), *map(str.rjust, cells, rest)]) for label, *cells in rows
-    )
+    """Words go to the left and numbers to the right. A long list of groups runs on below."""
+    words = [heading in WORDS or not i for i, heading in enumerate(rows[0])]
+    if "Values" in rows[0]:
+        rows = [
+            [*row[:2], part, row[3]] if not i else ["", "", part, ""]
+            for row in rows
+            for i, part in enumerate(textwrap.wrap(row[2], 48))
+        ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+
+    def line(row: list[str]) -> str:
+        cells = zip(row, widths, words, strict=True)
+        return "  ".join(c.ljust(w) if left else c.rjust(w) for c, w, left in cells).rstrip()
+
+    return "\n".join(map(line, rows))
 
 
 def _html_table(rows: Table) -> str:
+    def cell(text: str, heading: str, tag: str) -> str:
+        if heading in WORDS:
+            return f'<{tag} style="text-align:left">{escape(text)}</{tag}>'
+        number = escape(text if text == heading else text.replace("-", "−"))
+        return f'<{tag} style="text-align:right;white-space:nowrap">{number}</{tag}>'
+
     def line(cells: list[str], scope: str, tag: str) -> str:
-        label = escape(typeset(cells[0]))
-        values = "".join(
-            f'<{tag} style="text-align:right;white-space:nowrap">'
-            f"{escape(cell.replace('-', '−'))}</{tag}>"
-            for cell in cells[1:]
-        )
+        label = escape(cells[0] if "Values" in rows[0] else typeset(cells[0]))
+        values = "".join(cell(*pair, tag) for pair in zip(cells[1:], rows[0][1:], strict=True))
         return f'<tr><th scope="{scope}" style="text-align:left">{label}</th>{values}</tr>'
 
     return (

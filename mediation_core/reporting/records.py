@@ -1,9 +1,26 @@
 """What a result hands over to be written up: plain numbers, with nothing left to compute."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 
 from mediation_core.model.catalogue import Entry
 from mediation_core.model.system import Model
+
+
+@dataclass(frozen=True)
+class Variable:
+    """How a column was understood. The range or the sizes are of the rows used."""
+
+    name: str
+    role: str  # "cause", "mediator", "outcome", "moderator" or "covariate"
+    n_missing: int
+    low: float = math.nan
+    high: float = math.nan
+    sizes: dict[str, int] = field(default_factory=dict)  # of its groups, the reference first
+
+    @property
+    def kind(self) -> str:
+        return "groups" if self.sizes else "quantity"
 
 
 @dataclass(frozen=True)
@@ -64,6 +81,7 @@ class ClassicalTests:
     sobel_p: float
     joint_p: float
     baron_kenny: str  # empty where the total effect is not known
+    is_inconsistent: bool  # the direct and indirect effects are both significant, and opposed
 
 
 @dataclass(frozen=True)
@@ -76,6 +94,7 @@ class Results:
     n_dropped: int
     level: float
     method: Method
+    variables: list[Variable]
     paths: list[Path]
     effects: list[Line]
     classical: ClassicalTests | None

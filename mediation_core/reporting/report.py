@@ -5,7 +5,14 @@ import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
-from mediation_core.reporting.markup import Text, as_html, as_latex, as_markdown, as_plain
+from mediation_core.reporting.markup import (
+    Text,
+    as_html,
+    as_latex,
+    as_markdown,
+    as_plain,
+    printable,
+)
 
 Row = list[Text]  # a row of one cell is the heading of a section
 ROWS_ON_A_PAGE = 30
@@ -109,7 +116,7 @@ class Report:
         file.write_text(formats[file.suffix.lower()](), encoding="utf-8")
 
     def __repr__(self) -> str:
-        rows = [[as_plain(cell) for cell in row] for row in [self._head, *self._rows]]
+        rows = [[printable(as_plain(cell)) for cell in row] for row in [self._head, *self._rows]]
         first, *rest = (
             max(map(len, column)) for column in zip(*(r for r in rows if len(r) > 1), strict=True)
         )
@@ -120,7 +127,7 @@ class Report:
             for row in rows
         ]
         *before, note = (
-            textwrap.fill(as_plain(text), 88, break_on_hyphens=False)
+            textwrap.fill(printable(as_plain(text)), 88, break_on_hyphens=False)
             for text in [*self._paragraphs, self._title, self._note]
         )
         return "\n\n".join([*before, "\n".join(lines), note])

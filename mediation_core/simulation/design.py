@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mediation_core import _checks
-from mediation_core.intervals.table import INTERVALS, TESTS, require_enough_draws
+from mediation_core.intervals.table import METHODS, TESTS, require_enough_draws
 from mediation_core.model.catalogue import INDIRECT
 from mediation_core.model.formula import Formula
 from mediation_core.model.system import SINGLE_MEDIATOR, Model
@@ -19,6 +19,7 @@ from mediation_core.population.single import Population, draw
 # Results and stored checkpoints depend on these two: changing one needs a new checkpoint format.
 CHUNK_SAMPLES, CHUNK_ROWS = 500, 250_000
 MIN_N, MAX_N = 5, 1_000_000
+MAX_REPS = 100_000_000
 
 Methods = str | Callable | Iterable[str | Callable] | Mapping[str, str | Callable]
 
@@ -77,7 +78,10 @@ def conditions_of(
     conditions = []
     for population in _listed("populations", populations):
         if not isinstance(population, Population):
-            raise ValueError(f"populations must hold Population objects, not {population!r}.")
+            raise ValueError(
+                f"populations must hold Population objects, not a {type(population).__name__}. To "
+                "plan from the result of a study, pass fit.population()."
+            )
         shown = ("a", "b", "c_prime", "errors", "binary_x", "indirect")
         columns = {name: getattr(population, name) for name in shown}
         conditions += [
@@ -94,13 +98,13 @@ def plan_of(
 ) -> Plan:
     plan = Plan(
         _labelled(methods),
-        [_checks.proportion("level", level) for level in _listed("levels", levels)],
-        _checks.count("n_reps", n_reps, 1),
+        [_checks.level(level) for level in _listed("levels", levels)],
+        _checks.count("n_reps", n_reps, 1, MAX_REPS),
         _checks.count("n_resamples", n_resamples, 2, _checks.MAX_RESAMPLES),
         seed,
     )
     for method in plan.methods.values():
-        if isinstance(method, str) and method in INTERVALS:
+        if isinstance(method, str) and method in METHODS:
             require_enough_draws(method, max(plan.levels), plan.n_resamples)
     return plan
 
@@ -125,8 +129,8 @@ def _labelled(methods: Methods) -> dict[str, str | Callable]:
     labelled: dict[str, str | Callable] = {}
     for entry in _listed("methods", methods):
         method = methods[entry] if isinstance(methods, Mapping) else entry
-        if not callable(method) and method not in [*INTERVALS, *TESTS]:
-            raise _checks.unknown("method", method, [*INTERVALS, *TESTS])
+        if not callable(method) and method not in [*METHODS, *TESTS]:
+            raise _checks.unknown("method", method, [*METHODS, *TESTS])
         label = entry if isinstance(entry, str) else getattr(entry, "__name__", None)
         if label is None or label in labelled:
             raise ValueError(

@@ -56,7 +56,7 @@ def simulate(
     levels : float, or several
         Confidence levels. A test rejects at alpha = 1 - level.
     n_reps : int
-        The samples per condition.
+        The samples per condition; at most 100 million.
     n_resamples : int
         The bootstrap resamples, and Monte Carlo draws, per sample.
     rng : int, numpy Generator or None

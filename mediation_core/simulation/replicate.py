@@ -10,7 +10,7 @@ import numpy as np
 
 from mediation_core.estimation.effect import Effect
 from mediation_core.estimation.samples import Samples, draw_keys
-from mediation_core.intervals.table import INTERVALS, TESTS
+from mediation_core.intervals.table import METHODS, TESTS
 from mediation_core.simulation.design import Chunk, Plan
 
 # Methods that make many draws get a few samples at a time, which then stay in the cache.
@@ -85,7 +85,7 @@ def _keep_freed_memory() -> None:
 
 
 def _needs_paths_only(method: str | Callable) -> bool:
-    return isinstance(method, str) and (method in TESTS or INTERVALS[method].source == "paths")
+    return isinstance(method, str) and (method in TESTS or METHODS[method].source == "paths")
 
 
 def _function(method: str | Callable) -> Callable[[Effect, float], Any]:
@@ -93,7 +93,7 @@ def _function(method: str | Callable) -> Callable[[Effect, float], Any]:
         return method
     if method in TESTS:
         return lambda effect, level: TESTS[method](effect) < 1 - level
-    return INTERVALS[method].limits
+    return METHODS[method].limits
 
 
 def _record(label: str, returned: Any, effect: Effect, result: np.ndarray) -> None:

@@ -1,0 +1,126 @@
+"""Signs that a column does not hold what the model takes it for."""
+
+import itertools
+import re
+
+import numpy as np
+import pandas as pd
+
+from mediation_core.analysis.columns import Column
+from mediation_core.files.missing_codes import likely_missing_codes
+
+MOST_FAR = 3  # different values at either end
+FEW_ROWS = 10
+_IDENTIFIER = re.compile(
+    r"(.*[ _.])?(id|pid|ppt?|subj(ect)?|participant|respondent|person)([ _.]?(id|nr|no|number))?",
+    re.IGNORECASE,
+)
+
+
+def odd_values(column: Column, values: np.ndarray, rows: pd.Index) -> list[str]:
+    """Codes for a missing value, and values far from all the others. `values` has no NaN."""
+    if column.groups is not None:
+        return _odd_groups(column, values)
+    codes = likely_missing_codes(values)
+    far = [value for value in far_values(values) if value not in codes]
+
+    def listed(odd: list[float]) -> str:
+        where = rows[np.isin(values, odd)].tolist()
+        more = f" and {len(where) - 3:,} more" if len(where) > 3 else ""
+        numbers = " and ".join(f"{value:.10g}" for value in odd)
+        return f"{numbers} (row {', '.join(map(repr, where[:3]))}{more}, by the data's index)"
+
+    found = []
+    if codes:
+        found.append(_code_caution(column, listed(codes)))
+    if far:
+        rest = values[~np.isin(values, [*far, *codes])]
+        found.append(
+            f"Column {column.name!r} contains {listed(far)}, far from all its other values "
+            f"({rest.min():.4g} to {rest.max():.4g}). If that is a typing slip, correct it; if it "
+            "is a code for a missing value, replace it with NaN or list it in read_data's missing=."
+        )
+    return found
+
+
+def far_values(values: np.ndarray) -> list[float]:
+    """Those beyond a gap of twice the range of the rest, or up to ten times in a long tail."""
+    distinct = np.unique(values)
+    inner = distinct[MOST_FAR:-MOST_FAR]
+    if len(distinct) < 3 or (len(inner) and np.ptp(distinct) < 3 * np.ptp(inner)):
+        return []  # the quick answer for most measurements
+    median = float(np.median(values))
+    for low, high in itertools.product(range(MOST_FAR, -1, -1), repeat=2):
+        rest = distinct[low : max(len(distinct) - high, 0)]
+        if len(rest) < 2 or not low + high:
+            continue
+        span, least = rest[-1] - rest[0], max(2, 16 / len(rest))  # few values say little of a range
+        share_above = min(max((rest[-1] - median) / span, 0.01), 0.99)
+        gaps = [(rest[0] - distinct[low - 1], 1 / share_above - 1)] if low else []
+        gaps += [(distinct[-high] - rest[-1], 1 / (1 - share_above) - 1)] if high else []
+        if all(gap >= min(least * max(tail, 1), 10) * span for gap, tail in gaps):
+            far = [*distinct[:low].tolist(), *distinct[len(distinct) - high :].tolist()]
+            # So common a value is an arm of the design, such as a high dose, and not a stray.
+            return [v for v in far if np.mean(values == v) < 0.2 or v < 0 <= rest[0]]
+    return []
+
+
+def codes_or_quantity(column: Column, values: np.ndarray) -> list[str]:
+    """For a cause or moderator: three arms coded 1, 2, 3 look just like three doses."""
+    if column.groups is not None or column.is_settled or np.ptp(values) > 1000:
+        return []
+    if (values != np.rint(values)).any() or len(distinct := np.unique(values)) not in (3, 4):
+        return []
+    return [
+        f"Column {column.name!r} has only the values {', '.join(f'{v:g}' for v in distinct)}, and "
+        f"was analysed as a quantity. If they are codes for groups, pass "
+        f"categorical=[{column.name!r}]; if they are amounts, numeric=[{column.name!r}]."
+    ]
+
+
+def two_values(column: Column, values: np.ndarray) -> list[str]:
+    others = values[values != values[0]]
+    if not (others == others[0]).all():
+        return []
+    return [
+        f"Column {column.name!r} takes only two values. A binary mediator or outcome is outside "
+        "the linear model fitted here, so the effects are rough at best."
+    ]
+
+
+def lone_groups(column: Column, values: np.ndarray) -> list[str]:
+    """A typing slip in a two-group X would otherwise turn into a third group unnoticed."""
+    if column.groups is None:
+        return []
+    return [
+        f"The group {column.groups[code]!r} of {column.name!r} has only one row. Is it a typing "
+        "slip?"
+        for code in np.flatnonzero(np.bincount(values.astype(int)) == 1)
+    ]
+
+
+def few_rows(n: int, n_given: int) -> list[str]:
+    rest = f" of {n_given:,}" if n_given > n else ""
+    text = (
+        f"Too few rows to trust: only {n}{rest} could be analysed. No interval is reliable with "
+        f"fewer than {FEW_ROWS}, and the bootstrap needs many more."
+    )
+    return [text] * (n < FEW_ROWS)
+
+
+def _odd_groups(column: Column, values: np.ndarray) -> list[str]:
+    groups = column.codes or column.groups or []
+    names = [str(groups[code]) for code in np.flatnonzero(np.bincount(values.astype(int)))]
+    numbers = [float(name) for name in names if re.fullmatch(r"-?\d+(\.\d+)?", name)]
+    codes = likely_missing_codes(np.array(numbers), among_words=len(numbers) < len(names))
+    odd = [f"{code:g}" for code in codes]
+    odd += [repr(name) for name in names if name.lower() in ("nan", "<na>", "n/a")]
+    return [_code_caution(column, " and ".join(odd))] if odd else []
+
+
+def _code_caution(column: Column, codes: str) -> str:
+    return (
+        f"Column {column.name!r} contains {codes}, which may be a code for a missing value but "
+        f"was analysed as a {'group' if column.groups else 'number'}. If it is a code, replace it "
+        "with NaN, or list it in read_data's missing=."
+    )
