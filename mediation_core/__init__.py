@@ -11,19 +11,22 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from mediation_core import datasets
-from mediation_core.analysis.fitting import from_summary, mediate
+from mediation_core.analysis.fitting import mediate, path_model
 from mediation_core.analysis.inference import Interval
+from mediation_core.analysis.reported import from_summary
 from mediation_core.analysis.result import Mediation
 from mediation_core.analysis.sensitivity import Sensitivity
 from mediation_core.estimation.effect import Effect
 from mediation_core.estimation.product import ProductDistribution
 from mediation_core.files.reading import read_data
+from mediation_core.population.paths import PathPopulation
 from mediation_core.population.r_stream import RStream
 from mediation_core.population.single import Population
 from mediation_core.reporting.report import Report
 from mediation_core.simulation.engine import simulate
 from mediation_core.simulation.measures import bradley, replications_needed, serlin
-from mediation_core.simulation.power import Power, SampleSize, power, power_curve, sample_size
+from mediation_core.simulation.planning import SampleSize, sample_size
+from mediation_core.simulation.power import Power, power, power_curve
 
 if TYPE_CHECKING:
     from mediation_core import replication, stability
@@ -34,6 +37,7 @@ __all__ = [
     "Effect",
     "Interval",
     "Mediation",
+    "PathPopulation",
     "Population",
     "Power",
     "ProductDistribution",
@@ -45,6 +49,7 @@ __all__ = [
     "datasets",
     "from_summary",
     "mediate",
+    "path_model",
     "power",
     "power_curve",
     "read_data",

@@ -3,7 +3,7 @@
 import difflib
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from numbers import Integral, Real
 from typing import Any
 
@@ -52,6 +52,25 @@ def count(name: str, value: Any, least: int, most: float = math.inf) -> int:
     if value > most:
         raise ValueError(f"{name} can be at most {most:,}, not {int(value):,}.")
     return int(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, Integral | np.bool_) or value not in (True, False):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def link(value: Any) -> str:
+    if value not in ("logit", "probit"):
+        raise unknown("link", value, ["logit", "probit"])
+    return value
+
+
+def pair(name: str, values: Any, check: Callable[[str, Any], Any]) -> tuple[Any, Any]:
+    if isinstance(values, str) or np.shape(values) != (2,) or len(set(values)) != 2:
+        raise ValueError(f"{name} must be two different values, not {values!r}.")
+    first, second = (check(f"Each value of {name}", value) for value in values)
+    return first, second
 
 
 def unknown(kind: str, name: object, known: Iterable[object]) -> ValueError:

@@ -48,7 +48,8 @@ def as_list(role: str, names: Any) -> list[Hashable]:
     return [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
 
 
-def check_roles(data: pd.DataFrame, roles: Mapping[str, Sequence[Hashable]]) -> None:
+def check_roles(data: pd.DataFrame, roles: Mapping[str, Sequence[Hashable]]) -> dict[str, Hashable]:
+    """Each column's name in `data`, by its name as text."""
     taken: dict[str, str] = {}
     for role, names in roles.items():
         for name in names:
@@ -64,6 +65,7 @@ def check_roles(data: pd.DataFrame, roles: Mapping[str, Sequence[Hashable]]) -> 
                     "A column can play only one role."
                 )
             taken[str(name)] = role
+    return {str(name): name for names in roles.values() for name in names}
 
 
 def _no_column(data: pd.DataFrame, name: Hashable) -> ValueError:

@@ -1,5 +1,6 @@
 """Simulate a fitted study again, as estimated and with each path of an effect set to zero."""
 
+import hashlib
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -8,42 +9,51 @@ from mediation_core import _checks
 from mediation_core._checks import NotDefinedError
 from mediation_core.analysis import inference, regressions
 from mediation_core.analysis.fitted import Fitted
+from mediation_core.estimation.choice import Fitting
 from mediation_core.estimation.effect import Effect
-from mediation_core.estimation.samples import NEEDS_ROWS
 from mediation_core.intervals.table import INTERVALS, TESTS
 from mediation_core.population.generator import Generator
+from mediation_core.population.paths import PathPopulation, PilotPopulation
 from mediation_core.population.pilot import StudyCauses, StudyErrors
 from mediation_core.simulation.design import Condition, Methods
 
 
-def generator_of(fit: Fitted, errors: str) -> Generator:
+def generator_of(fit: Fitted, errors: str, *, as_pilot: bool = False) -> Generator:
     """The study's own causes, with the other variables drawn from its regressions."""
     if errors not in ("residuals", "normal"):
         raise _checks.unknown("kind of errors", errors, ["residuals", "normal"])
-    model, data = fit.model, _study_data(fit)
+    model, data = fit.model, fit.samples.data[0] if as_pilot else _study_data(fit)
     slopes, intercepts = np.zeros((len(data), len(data))), np.zeros(len(data))
     residuals = []
     for outcome, predictors in model.predictors.items():
         i, found = model.position(outcome), regressions.regress(fit, outcome, predictors)
         slopes[i, predictors] = found.estimates[1:]
         left = data[i] - slopes[i] @ data
-        intercepts[i] = left.mean()
-        residuals.append((left - left.mean()) * np.sqrt(len(left) / found.df))
+        intercepts[i] = found.estimates[0] if outcome in model.links else left.mean()
+        residuals.append(
+            (left - left.mean()) * np.sqrt(len(left) / (len(left) - len(found.estimates)))
+        )
     causes = StudyCauses(data[: sum(len(model.positions[(v,)]) for v in model.exogenous)])
     drawn = StudyErrors(model, np.array(residuals))
     draw = drawn.normal if errors == "normal" else drawn.resampled
-    return Generator(model, slopes, intercepts, causes.same, draw)
+    return Generator(model, slopes, intercepts, causes.resampled if as_pilot else causes.same, draw)
+
+
+def population_of(fit: Fitted) -> PathPopulation:
+    fit.require_least_squares("fitted population")
+    digest = hashlib.sha256(fit.samples.data.tobytes()).hexdigest()[:16]
+    return PilotPopulation(generator_of(fit, "normal", as_pilot=True), digest)
 
 
 def scenarios(fit: Fitted, effect: Effect, errors: str) -> Iterator[Condition]:
-    if not fit.has_rows:
-        raise NotDefinedError(f"A summary cannot be calibrated. {NEEDS_ROWS}")
+    fit.require_least_squares("calibration")
     fitted, means = generator_of(fit, errors), _study_data(fit).mean(axis=1)
     populations = {"as estimated": fitted}
-    for label, arrow in fit.named(effect.formula.arrows).items():
+    for arrow, label in fit.named(effect.formula.steps or effect.formula.arrows).items():
         populations[f"{label} = 0"] = fitted.without(arrow, means)
     for i, (name, population) in enumerate(populations.items()):
         truth = population.truth(effect.formula)
+        truth = 0.0 if i and abs(truth) < 1e-10 * abs(fitted.truth(effect.formula)) else truth
         yield Condition(
             population.draw,
             effect.n,
@@ -52,13 +62,13 @@ def scenarios(fit: Fitted, effect: Effect, errors: str) -> Iterator[Condition]:
             columns={"scenario": name, "indirect": truth},
             model=fit.model,
             formula=effect.formula,
-            robust=fit.samples.robust,
+            fitting=Fitting(fit.samples.robust),
         )
 
 
 def _study_data(fit: Fitted) -> np.ndarray:
-    data = fit.samples.data[0]
-    return data if fit.model.products else data - data.mean(axis=1, keepdims=True)
+    data, model = fit.samples.data[0], fit.model
+    return data if model.products or model.contrast else data - data.mean(axis=1, keepdims=True)
 
 
 def usable_methods(effect: Effect, wanted: Methods | None) -> Methods:

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,23 @@ from mediation_core.files.missing_codes import likely_missing_codes
 
 MOST_FAR = 3  # different values at either end
 FEW_ROWS = 10
+FEW_CLUSTERS = 30
 _IDENTIFIER = re.compile(
     r"(.*[ _.])?(id|pid|ppt?|subj(ect)?|participant|respondent|person)([ _.]?(id|nr|no|number))?",
     re.IGNORECASE,
 )
+
+
+def about(column: Column, role: str, keep: np.ndarray, used: pd.Index) -> list[str]:
+    said, values = [column.caution] * bool(column.caution), column.values[keep]
+    if (absent := np.isnan(values)).any():
+        values, used = values[~absent], used[~absent]
+    if len(values) < FEW_ROWS or column.events:  # so few values are no sign of anything
+        return said
+    said += odd_values(column, values, used)
+    if role in ("cause", "moderator"):
+        return said + codes_or_quantity(column, values) + lone_groups(column, values)
+    return said + (two_values(column, values) if role in ("mediator", "outcome") else [])
 
 
 def odd_values(column: Column, values: np.ndarray, rows: pd.Index) -> list[str]:
@@ -80,11 +94,12 @@ def codes_or_quantity(column: Column, values: np.ndarray) -> list[str]:
 
 def two_values(column: Column, values: np.ndarray) -> list[str]:
     others = values[values != values[0]]
-    if not (others == others[0]).all():
+    if column.is_settled or not (others == others[0]).all():
         return []
     return [
         f"Column {column.name!r} takes only two values. A binary mediator or outcome is outside "
-        "the linear model fitted here, so the effects are rough at best."
+        "the linear model fitted here, so the effects are rough at best. With one mediator, pass "
+        f"binary=[{column.name!r}]."
     ]
 
 
@@ -106,6 +121,30 @@ def few_rows(n: int, n_given: int) -> list[str]:
         f"fewer than {FEW_ROWS}, and the bootstrap needs many more."
     )
     return [text] * (n < FEW_ROWS)
+
+
+def repeated_people(data: pd.DataFrame, used: list[Hashable]) -> list[str]:
+    """An identifier that the model does not know of, whose values come up again and again."""
+    for i, name in enumerate(data.columns):
+        if isinstance(name, str) and _IDENTIFIER.fullmatch(name) and name not in used:
+            ids = data.iloc[:, i].dropna()
+            distinct = (ids if ids.dtype.kind in "iuf" else ids.astype(str)).nunique()
+            if 5 <= distinct < 0.9 * len(ids):
+                return [
+                    f"Column {name!r} has {distinct:,} different values in {len(ids):,} rows, but "
+                    "the rows were analysed as independent. If several belong to one person or "
+                    f"group, pass cluster={name!r}; if not, drop or rename that column."
+                ]
+    return []
+
+
+def few_clusters(name: str, sizes: np.ndarray) -> list[str]:
+    if len(sizes) >= FEW_CLUSTERS:
+        return []
+    return [
+        f"{name!r} has only {len(sizes)} clusters. With fewer than {FEW_CLUSTERS}, bootstrap "
+        "intervals are too narrow; test the effect with p_value('joint_significance')."
+    ]
 
 
 def _odd_groups(column: Column, values: np.ndarray) -> list[str]:

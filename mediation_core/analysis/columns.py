@@ -28,13 +28,19 @@ class Column:
     caution: str = ""
     codes: list[float] | None = None  # the numbers behind value labels
     is_settled: bool = False  # the user has said, or been asked, whether it is a quantity
+    events: tuple[str, ...] = ()  # what 0 and 1 stand for in a binary mediator or outcome
 
 
 def read_column(data: pd.DataFrame, key: Hashable, role: str, kind: str | None) -> Column:
-    """`kind` is "groups" or "quantity" where the user has said which."""
+    """`kind` is "groups", "quantity", "binary" or "identifier" where the user has said which."""
     series, is_outcome = data[key], role in ("mediator", "outcome")
     name, dtype = str(key), series.dtype
     labelled = labels_of(data, key) if types.is_numeric_dtype(dtype) else None
+    if kind == "identifier":
+        codes, found = pd.factorize(series if dtype.kind in "iuf" else _trimmed(series))
+        return Column(name, np.where(codes < 0, np.nan, codes), found.tolist())
+    if kind == "binary":
+        return _binary(series, labelled)
     if kind == "quantity":
         return replace(_read(series, may_be_groups=False), is_settled=True)
     if is_outcome and kind is None:
@@ -83,8 +89,7 @@ def _read(series: pd.Series, *, may_be_groups: bool) -> Column:
     culprits = unread if words.empty else words
     others = f" (and {len(unread) - 1:,} more like it)" if len(unread) > 1 else ""
     if mostly_words and present.nunique() == 2:
-        remedy = "It has two values, and a binary mediator or outcome is outside the linear model"
-        remedy += "; for a rough answer, code it 0 and 1"
+        remedy = f"It has two values: for a binary mediator or outcome pass binary=[{name!r}]"
     elif mostly_words:
         remedy = "Groups without an order cannot be a mediator or an outcome"
         if getattr(dtype, "ordered", True):
@@ -108,8 +113,8 @@ def dummies(
 ) -> tuple[np.ndarray, list[str]]:
     """Indicators of all groups but the reference, and the groups' names, the reference first."""
     assert column.groups is not None
-    codes = column.values[keep].astype(int)
-    present = np.unique(codes).tolist()
+    codes = column.values[keep]
+    present = np.unique(codes[~np.isnan(codes)]).astype(int).tolist()
     if len(present) > most and reference is not None:
         raise ValueError(
             f"reference={reference!r} names a group of X, but {column.name!r} has "
@@ -122,17 +127,23 @@ def dummies(
         )
     if len(present) < 2:
         raise ValueError(f"Column {column.name!r} is constant: only one group is in the rows used.")
-    groups = [column.groups[code] for code in present]
-    names = list(map(group_name, groups))
-    first = 0
-    if reference is not None:
-        if column.codes and reference in column.codes:
-            reference = column.groups[column.codes.index(reference)]
-        if reference not in groups and reference not in names:
-            raise _checks.unknown(f"group in {column.name!r} called", reference, groups)
-        first = groups.index(reference) if reference in groups else names.index(str(reference))
+    names = [group_name(column.groups[code]) for code in present]
+    first = 0 if reference is None else names.index(group_called(column, reference, names))
     del present[first]
-    return (codes == np.array(present)[:, None]).astype(float), [names.pop(first), *names]
+    indicators = np.where(np.isnan(codes), np.nan, codes == np.array(present)[:, None])
+    return indicators, [names.pop(first), *names]
+
+
+def group_called(column: Column, given: Hashable, names: list[str]) -> str:
+    """Which of the groups in use a user means: by its value, its name or its code."""
+    groups = column.groups or []
+    if column.codes and given in column.codes:
+        given = groups[column.codes.index(given)]
+    name = group_name(groups[groups.index(given)]) if given in groups else str(given)
+    if name not in names:
+        known = [group for group in groups if group_name(group) in names]
+        raise _checks.unknown(f"group in {column.name!r} called", given, known)
+    return name
 
 
 def _labelled(series: pd.Series, labelled: Labelled, as_groups: bool) -> Column | None:
@@ -163,6 +174,22 @@ def _labelled(series: pd.Series, labelled: Labelled, as_groups: bool) -> Column 
         f"{way}. Settle it with categorical=[{name!r}] or numeric=[{name!r}]."
     )
     return replace(chosen, caution=caution)
+
+
+def _binary(series: pd.Series, labelled: Labelled | None) -> Column:
+    name = str(series.name)
+    if types.is_numeric_dtype(series.dtype) and series.dtype.kind != "b":
+        column = _labelled(series, labelled or Labelled({}, None), as_groups=True)
+    else:
+        column = _groups(name, series)
+    assert column is not None and column.groups is not None
+    if len(events := tuple(map(group_name, column.groups))) != 2:
+        listed = ", ".join(events[:6]) + ", ..." * (len(events) > 6)
+        raise ValueError(
+            f"binary names {name!r}, which must have two values and has {len(events):,} "
+            f"({listed}). Make any code for a missing value NaN, and merge the rest into two."
+        )
+    return Column(name, column.values, events=events)
 
 
 def _numbers(name: str, series: pd.Series) -> Column:

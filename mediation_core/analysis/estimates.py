@@ -3,7 +3,7 @@
 import pandas as pd
 
 from mediation_core._checks import NotDefinedError
-from mediation_core.analysis import regressions, tables
+from mediation_core.analysis import natural, regressions, tables
 from mediation_core.analysis.fitted import Fitted
 
 
@@ -23,17 +23,24 @@ class PointEstimates:
 
     @property
     def dropped(self) -> pd.Index:
-        """The index labels of those rows."""
+        """The index labels of the rows dropped for a missing value."""
         return self.record.rows.dropped
 
     @property
     def variables(self) -> pd.DataFrame:
-        """How each column was understood: its role, its kind ("quantity" or "groups"), its range
-        (low, high) or its groups' sizes in the rows used, and n_missing."""
+        """How each column was understood: its role, its kind and n_missing.
+
+        A "quantity" has its range (low, high) in the rows used; "groups" and "binary" have sizes.
+        """
         variables = self.record.rows.variables
         columns = ["role", "kind", "low", "high", "sizes", "n_missing"]
         rows = [[getattr(variable, name) for name in columns] for variable in variables]
         return pd.DataFrame(rows, pd.Index([v.name for v in variables], name="variable"), columns)
+
+    @property
+    def missing_patterns(self) -> pd.DataFrame:
+        """Each combination of missing values (True) in the data given, with its count `n`."""
+        return self.record.rows.missing_patterns()
 
     @property
     def n_resamples(self) -> int:
@@ -104,11 +111,49 @@ class PointEstimates:
         """
         return regressions.coefficients(self.record)
 
+    @property
+    def equations(self) -> list[str]:
+        """The model, as `path_model` accepts it."""
+        return list(map(str, self.record.model.equations))
+
+    @property
+    def fit_statistics(self) -> pd.DataFrame:
+        """For each regression: r_squared, mse, and its overall test (f, df1, df2, p_value).
+
+        A binary outcome has McFadden's R². Where df2 is infinite, f is Wald's χ² over df1.
+        """
+        return regressions.fit_statistics(self.record)
+
+    @property
+    def term_tests(self) -> pd.DataFrame:
+        """Tests of the interactions, and omnibus tests of an X with three or more groups.
+
+        By outcome and term: r_squared_change, f, df1, df2 and p_value.
+        """
+        return regressions.term_tests(self.record)
+
+    @property
+    def natural_effects(self) -> pd.DataFrame:
+        """The natural indirect and direct effects of one mediator, with 95% intervals.
+
+        They are differences of means, or of probabilities, averaged over the sample's covariates.
+        "indirect (treated)" and "direct (control)" are `indirect` and `direct`, and add up to
+        "total"; so do the other two. A binary outcome adds the odds ratios of the same
+        probabilities. `note` says where `proportion_mediated` is unstable. For another method or
+        level, pass a row's name as `effect`.
+        """
+        return natural.table(self.record, self.record.default_method, 0.95)
+
     def _path(self, step: int) -> float:
         fit = self.record
         (route, *others), name = fit.catalogue.of_kind("specific"), "ab"[step]
         if others or len(chain := next(iter(route.chains))) != 3:
             raise NotDefinedError(f"This model has no single path {name}; see the table .paths.")
+        if any(fit.model.moderation(*chain[step : step + 2])) or len(fit.groups(chain[0])) > 2:
+            raise NotDefinedError(
+                f"The path {name} has no single value: it varies with a moderator or with X. See "
+                "the table .paths."
+            )
         source = fit.model.position(chain[1]) if step else route.x
         return fit.samples.fitted.slope(fit.model.slope(source, chain[step + 1], {})).item()
 

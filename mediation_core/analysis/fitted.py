@@ -1,6 +1,6 @@
 """The record behind a result, which its tables, its write-up and the other packages read."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,13 +12,13 @@ from mediation_core import _checks
 from mediation_core._checks import NotDefinedError
 from mediation_core.estimation.effect import Effect
 from mediation_core.estimation.paths import ReportedPaths
-from mediation_core.estimation.samples import Estimates
+from mediation_core.estimation.samples import NEEDS_ROWS, Estimates
 from mediation_core.model.catalogue import Catalogue, Entry, in_label
 from mediation_core.model.formula import Formula
-from mediation_core.model.system import Arrow, Model
-from mediation_core.reporting.records import Variable
+from mediation_core.model.system import Arrow, Factor, Model
+from mediation_core.reporting.records import Design, Variable
 
-At = Mapping[Hashable, Any] | None
+At = Mapping[Any, Any] | None
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,18 @@ class Rows:
     dropped: pd.Index = field(default_factory=lambda: pd.Index([]))
     cautions: list[str] = field(default_factory=list)
     variables: list[Variable] = field(default_factory=list)
+    values: dict[Factor, np.ndarray] = field(default_factory=dict)  # before any centring
+    missing: dict[str, np.ndarray] = field(default_factory=dict)  # over all the user's rows
+    design: Design = field(default_factory=Design)
+    clusters: np.ndarray | None = None  # each row's, numbered from 0
+    units: pd.Index | None = None  # the clusters' own names
+
+    def missing_patterns(self) -> pd.DataFrame:
+        incomplete = {name: where for name, where in self.missing.items() if where.any()}
+        if not incomplete:
+            return pd.DataFrame({"n": [len(self.used)]})
+        counts = pd.DataFrame(incomplete).value_counts()
+        return counts.to_frame("n").reset_index(allow_duplicates=True)
 
 
 class Fitted:
@@ -59,6 +71,36 @@ class Fitted:
             self._effects[key] = Effect(self.samples, formula)
         return self._effects[key]
 
+    def require_least_squares(self, purpose: str) -> None:
+        """For what is worked out only for linear regressions on independent, complete rows."""
+        design = self.rows.design
+        if not self.has_rows:
+            raise NotDefinedError(f"There is no {purpose} here. {NEEDS_ROWS}")
+        for option, reason, applies in [
+            ("cluster=", "it treats the rows as independent", design.cluster),
+            ("missing='fiml'", "it needs complete rows", design.fiml),
+        ]:
+            if applies:
+                raise NotDefinedError(f"There is no {purpose} with {option}: {reason}.")
+
+    def require_products_of_paths(self, purpose: str) -> None:
+        if self.model.contrast:
+            raise NotDefinedError(
+                f"There is no {purpose} for natural effects (binary=, interaction= or contrast=): "
+                "its formulas are those of a product of linear regression slopes."
+            )
+
+    def single_valued(self, label: str | None, purpose: str) -> Entry:
+        """For what takes no values of moderators."""
+        if (entry := self.catalogue.find(label)).moderators:
+            others = [e.label for e in self.catalogue.of_kind("index") if not e.moderators]
+            raise NotDefinedError(
+                f"{entry.label!r} varies with {' and '.join(entry.moderators)}, and {purpose} "
+                "needs an effect with a single value. "
+                + (f"Choose effect={others[0]!r}." if others else "This model has no such index.")
+            )
+        return entry
+
     def groups(self, variable: str) -> tuple[str, ...]:
         return self.model.groups.get(variable, ())
 
@@ -80,18 +122,20 @@ class Fitted:
             found = dict(zip(["a", "b", "c_prime", "c"], [a, b, c_prime, *c], strict=False))
         return {label: arrow for label, arrow in found.items() if self.knows(arrow)}
 
-    def named(self, arrows: Iterable[Arrow]) -> dict[str, Arrow]:
+    def named(self, arrows: Collection[Arrow]) -> dict[Arrow, str]:
         """Slopes by the name of their first coefficient, in the order of the table of paths."""
-        by_ends = {(arrow.source, arrow.target, arrow.predictors): arrow for arrow in arrows}
-        ends = {name: (i.source, i.target, i.predictors) for name, i in self.arrows.items()}
-        return {name: by_ends[key] for name, key in ends.items() if key in by_ends}
+        found: dict[Arrow, str] = {}
+        for name, own in self.arrows.items():
+            alike = [i for i in arrows if (i.source, *i[1:]) == (own.source, *own[1:])]
+            found |= {i: name + f" ({k + 1})" * (len(alike) > 1) for k, i in enumerate(alike)}
+        return found
 
     @cached_property
     def is_simple(self) -> bool:
         """Whether its paths are just a, b and c'."""
-        kinds = [entry.kind for entry in self.catalogue.entries.values()]
-        plain = len(self.model.equations) == 2 and not self.model.moderators
-        return plain and kinds == ["specific", "direct", "total"]
+        model = self.model
+        plain = len(model.equations) == 2 and not model.products and len(model.outcomes) == 1
+        return plain and len(model.positions.get(model.causes, ())) == 1 and len(model.chains) == 2
 
     def knows(self, what: Arrow | Formula) -> bool:
         """A summary may lack the direct or the total effect."""
@@ -100,7 +144,7 @@ class Fitted:
 
     def effect_size(self, entry: Entry | None = None) -> str:
         """Group differences are given in SDs of Y alone: the SD of X reflects only group sizes."""
-        if not self.has_rows:
-            return "complete"
-        x = self.samples.data[0, (entry or self.catalogue.find(None)).x]
+        if not self.has_rows or self.model.contrast:
+            return "partial" if self.has_rows else "complete"
+        x = self.rows.values[self.model.columns[(entry or self.catalogue.find(None)).x][0]]
         return "partial" if ((x == np.nanmin(x)) | ~(x < np.nanmax(x))).all() else "complete"

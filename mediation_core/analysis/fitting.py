@@ -1,25 +1,26 @@
-"""The two ways in: `mediate` for data, `from_summary` for a paper's estimates."""
+"""Fitting data: `mediate` writes a model's equations, and `path_model` is given them."""
 
-import math
 import warnings
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mediation_core import _checks
+from mediation_core.analysis import soundness
 from mediation_core.analysis.arguments import Names, as_list, as_table, check_roles
-from mediation_core.analysis.fitted import Fitted, Rows
-from mediation_core.analysis.preparation import Reading, prepare
+from mediation_core.analysis.fitted import Fitted
+from mediation_core.analysis.options import Options
+from mediation_core.analysis.preparation import prepare
 from mediation_core.analysis.result import Mediation
-from mediation_core.estimation.paths import ReportedPaths
-from mediation_core.estimation.samples import Estimates, Samples, draw_keys
+from mediation_core.estimation.choice import Fitting, estimate
+from mediation_core.estimation.samples import draw_keys
 from mediation_core.estimation.threads import available_cores
-from mediation_core.model.process import equations_of
-from mediation_core.model.system import SINGLE_MEDIATOR, Model
+from mediation_core.model.building import build
+from mediation_core.model.equations import Equation, parse
+from mediation_core.model.process import MODELS, equations_of
 
-MAX_PARALLEL, MAX_SERIAL = 10, 6
 MAX_STORED = 60_000_000  # resamples times the entries of a scatter matrix
 
 
@@ -31,18 +32,29 @@ def mediate(
     y: Hashable,
     covariates: Names = None,
     serial: bool = False,
+    model: int | None = None,
+    w: Hashable | None = None,
+    z: Hashable | None = None,
+    center: bool = False,
+    interaction: bool = False,
+    binary: Names = None,
+    link: str = "logit",
+    contrast: tuple[Any, Any] | None = None,
     categorical: Names = None,
     numeric: Names = None,
     reference: Hashable | None = None,
+    missing: str = "drop",
+    auxiliary: Names = None,
+    cluster: Hashable | None = None,
+    within: bool = False,
     se: str = "ols",
     n_resamples: int = 5000,
     rng: _checks.Seed = None,
     n_threads: int | None = None,
 ) -> Mediation:
-    """Fit a linear mediation model by least squares.
+    """Fit a mediation model: by default a linear one, by least squares on the complete rows.
 
-    Rows with a missing value in any of the columns used are dropped and counted. The resamples
-    are drawn when first needed, and every method and effect shares them.
+    The resamples are drawn when first needed, and every method and effect shares them.
 
     Parameters
     ----------
@@ -56,14 +68,39 @@ def mediate(
     covariates : list of column names, optional
         Numeric or categorical; they enter every regression.
     serial : bool
-        Whether each mediator affects the later ones (PROCESS model 6) or not (model 4).
-    categorical : list of column names, optional
-        Columns among `x` and `covariates` whose numbers are codes for groups.
-    numeric : list of column names, optional
-        Columns that are quantities, though they have few values or a label for each.
+        Whether each mediator affects the later ones (model 6) or not (model 4).
+    model : int, optional
+        A PROCESS model: 4 to 10, 14 to 16, 21, 58, 59, or 80 to 92.
+    w, z : column name, optional
+        Its moderators, numeric or categorical.
+    center : bool
+        Subtract its mean from each quantity in a product. Conditional effects do not change, and
+        moderators' values stay in their own units.
+    interaction : bool
+        Let X change the effect of the one mediator. The effects are then natural effects.
+    binary : list of column names, optional
+        The mediator, the outcome or both, if they have two values. The later one in sorted (or
+        category) order counts as 1. The effects are then natural effects.
+    link : {"logit", "probit"}
+        The regression for those.
+    contrast : two values of X, optional
+        Those that natural effects compare: by default its only two, or else 0 and 1.
+    categorical, numeric : list of column names, optional
+        Columns whose numbers are codes for groups; and those that are quantities, though they
+        have few values or a label for each.
     reference : optional
         The group of X that the others are compared with. By default it is the first category,
         or the first in sorted order.
+    missing : {"drop", "fiml"}
+        Drop and count the rows with a missing value, or use them by full-information maximum
+        likelihood.
+    auxiliary : list of column names, optional
+        For "fiml": columns outside the model that predict missing values, or their absence.
+    cluster : column name, optional
+        Rows that share its value are resampled together, and standard errors come from leaving
+        out one cluster at a time.
+    within : bool
+        Centre every column within clusters, as for repeated measures.
     se : {"ols", "hc3"}
         Ordinary or heteroscedasticity-consistent standard errors for the paths.
     n_resamples : int
@@ -83,142 +120,113 @@ def mediate(
     >>> round(low, 3), round(high, 3)
     (0.007, 0.518)
     """
-    data = as_table(data)
-    if se not in ("ols", "hc3"):
-        raise _checks.unknown("kind of se", se, ["ols", "hc3"])
-    if serial not in (True, False):
-        raise ValueError(f"serial must be True or False, not {serial!r}.")
-    mediators = as_list("m", m)
-    most = MAX_SERIAL if serial else MAX_PARALLEL
-    if not 1 <= len(mediators) <= most:
-        raise ValueError(f"m must name from 1 to {most} mediators, not {len(mediators)}.")
-    n_resamples = _checks.count("n_resamples", n_resamples, 2, _checks.MAX_RESAMPLES)
-    threads = available_cores() if n_threads is None else _checks.count("n_threads", n_threads, 1)
-    seed = _checks.seed_of(rng)
-    controls = as_list("covariates", covariates)
-    check_roles(data, {"x": [x], "m": mediators, "y": [y], "covariates": controls})
-    written = equations_of(
-        6 if serial else 4, str(x), [*map(str, mediators)], str(y), [*map(str, controls)]
-    )
-    model = Model(tuple(written), (str(x),), (str(y),))
-    names = {str(name): name for name in [x, *mediators, y, *controls]}
-    reading = Reading(names, _kinds(model, categorical, numeric, reference), reference)
-    matrix, model, rows = prepare(data, model, reading)
-    stored = (len(model.columns) - model.n_partialled) ** 2
-    _checks.count("n_resamples for this model", n_resamples, 2, MAX_STORED // stored)
-    for caution in rows.cautions:
-        warnings.warn(caution, stacklevel=2)
-    keys = draw_keys(np.random.default_rng(seed), 1)
-    samples = Samples(
-        matrix[None], keys, n_resamples, model=model, robust=se == "hc3", n_threads=threads
-    )
-    if se == "hc3":  # fails now, not later, on a leverage of 1
-        samples.fitted.se(model.coefficient(model.position(str(x)), str(y)))
-    return Mediation(Fitted(samples, rows, seed))
+    options, data = Options.of(locals()), as_table(data)
+    number = model if model is not None else 6 if _checks.flag("serial", serial) else 4
+    roles = {
+        "x": [x],
+        "m": as_list("m", m),
+        "y": [y],
+        "covariates": as_list("covariates", covariates),
+    }
+    roles |= {role: [name] for role, name in [("w", w), ("z", z)] if name is not None}
+    text = {role: [*map(str, names)] for role, names in roles.items()}
+    moderators = {role: text[role][0] for role in "wz" if role in text}
+    equations = equations_of(number, str(x), text["m"], str(y), text["covariates"], **moderators)
+    if serial and MODELS[number][0] != "serial":
+        raise ValueError(f"The mediators of model {number} are not in series; leave serial out.")
+    if _checks.flag("interaction", interaction):
+        products = ((str(x), name) for name in text["m"])
+        equations[-1] = Equation(str(y), (*equations[-1].terms, *products))
+    fit = _fit(data, equations, [str(x)], [str(y)], roles, options, n_resamples, rng, n_threads)
+    return Mediation(fit)
 
 
-def from_summary(
+def path_model(
+    data: pd.DataFrame | Mapping[Hashable, Any],
+    equations: Iterable[str] | str,
     *,
-    a: float,
-    se_a: float,
-    b: float,
-    se_b: float,
-    c: float | None = None,
-    se_c: float | None = None,
-    c_prime: float | None = None,
-    se_c_prime: float | None = None,
-    n: int | None = None,
-    n_covariates: int = 0,
-    sd_x: float | None = None,
-    sd_y: float | None = None,
-    n_resamples: int = 100_000,
+    x: Names,
+    y: Names,
+    center: bool = False,
+    binary: Names = None,
+    link: str = "logit",
+    contrast: tuple[Any, Any] | None = None,
+    categorical: Names = None,
+    numeric: Names = None,
+    reference: Hashable | None = None,
+    missing: str = "drop",
+    auxiliary: Names = None,
+    cluster: Hashable | None = None,
+    within: bool = False,
+    se: str = "ols",
+    n_resamples: int = 5000,
     rng: _checks.Seed = None,
+    n_threads: int | None = None,
 ) -> Mediation:
-    """Analyse a single-mediator model from its published estimates.
-
-    The methods that resample rows are not available; they say so when asked.
+    """Fit any recursive system of regressions. The other options are those of `mediate`.
 
     Parameters
     ----------
-    a, se_a, b, se_b : float
-        The two paths and their standard errors.
-    c, se_c, c_prime, se_c_prime : float, optional
-        The total and direct effects, for the Baron-Kenny steps.
-    n : int, optional
-        The sample size. With it the paths are tested by t and `empirical_m` is available;
-        without it they are tested by z.
-    n_covariates : int
-        The number of other predictors in both regressions, for the degrees of freedom.
-    sd_x, sd_y : float, optional
-        The standard deviations of X and Y, for the standardized indirect effect.
-    n_resamples : int
-        The number of Monte Carlo draws.
-    rng : int, numpy Generator or None
+    data : DataFrame or dict of columns
+    equations : list of str, or text with one on each line
+        Such as ``"m ~ x * w + age"``, in any order. ``x:w`` is a product, and ``x * w`` means
+        ``x + w + x:w``. A name with spaces or signs goes in backticks. Nothing is evaluated.
+    x, y : column name, or a list of them
+        The causes and the outcomes, between which the effects run. `reference` is the first
+        cause's.
 
     Examples
     --------
     >>> import mediation_core as mc
-    >>> low, high = mc.from_summary(a=0.2, se_a=0.1, b=0.4, se_b=0.1).interval("product")
-    >>> round(low, 4), round(high, 4)
-    (0.0014, 0.1807)
+    >>> equations = ["pmi ~ cond * age", "reaction ~ cond + pmi + gender"]
+    >>> fit = mc.path_model(mc.datasets.tal_or(), equations, x="cond", y="reaction", rng=1)
+    >>> list(fit.effects.index)
+    ['index: cond -> pmi -> reaction by age', 'direct']
     """
-    model = SINGLE_MEDIATOR
-    given = {
-        "a": (model.coefficient(0, "M"), a, se_a),
-        "b": (model.coefficient(1, "Y"), b, se_b),
-        "c_prime": (model.coefficient(0, "Y"), c_prime, se_c_prime),
-        "c": (model.total(0, "Y"), c, se_c),
-    }
-    slopes = {
-        arrow: (_checks.number(name, slope), _checks.positive(f"se_{name}", se))
-        for name, (arrow, slope, se) in given.items()
-        if arrow and (name in ("a", "b") or slope is not None or se is not None)
-    }
-    sds = {
-        variable: _checks.positive(name, sd)
-        for variable, name, sd in [(0, "sd_x", sd_x), (2, "sd_y", sd_y)]
-        if sd is not None
-    }
-    n_covariates = _checks.count("n_covariates", n_covariates, 0)
-    n = None if n is None else _checks.count("n", n, 5 + n_covariates)
-    n_resamples = _checks.count("n_resamples", n_resamples, 2, _checks.MAX_RESAMPLES)
-    paths = ReportedPaths(slopes, sds, math.inf if n is None else n - 1 - n_covariates)
-    seed = _checks.seed_of(rng)
-    estimates = Estimates(paths, n, n_resamples, draw_keys(np.random.default_rng(seed), 1))
-    for caution in (cautions := _mismatch(a, b, c, c_prime)):
-        warnings.warn(caution, stacklevel=2)
-    return Mediation(Fitted(estimates, Rows(cautions=cautions), seed))
-
-
-def _kinds(model: Model, categorical: Names, numeric: Names, reference: Any) -> dict[str, str]:
-    kinds = dict.fromkeys(model.causes[:1] if reference is not None else (), "groups")
-    for name in map(str, as_list("categorical", categorical)):
-        if name not in model.exogenous:
-            raise ValueError(f"categorical names {name!r}, which is neither x nor a covariate.")
-        kinds[name] = "groups"
-    for name in map(str, as_list("numeric", numeric)):
-        if name not in model.upstream:
-            raise _checks.unknown("column in this model (named in numeric=)", name, model.upstream)
-        if kinds.setdefault(name, "quantity") != "quantity":
-            raise ValueError(
-                f"numeric names {name!r}, which categorical or reference makes groups."
-            )
-    return kinds
-
-
-def _mismatch(a: float, b: float, c: float | None, c_prime: float | None) -> list[str]:
-    """Least squares on one sample gives c - c' = ab exactly, so only rounding may part them."""
-    if c is None or c_prime is None:
-        return []
-    half_a, half_b, *halves = (
-        0.5 * 10.0 ** -len(np.format_float_positional(float(value), trim="0").split(".")[1])
-        for value in (a, b, c, c_prime)
+    options, data = Options.of(locals()), as_table(data)
+    if isinstance(equations, str):
+        equations = [line for line in equations.splitlines() if line.strip()]
+    if isinstance(equations, Mapping) or not isinstance(equations, Iterable):
+        raise ValueError("equations must be a list of text, such as ['m ~ x', 'y ~ x + m'].")
+    parsed = list(map(parse, equations))
+    named = dict.fromkeys(
+        v for outcome, terms in parsed for term in [(outcome,), *terms] for v in term
     )
-    rounding = sum(halves) + (abs(a) + half_a) * (abs(b) + half_b) - abs(a * b)
-    if abs(c - c_prime - a * b) <= rounding + 1e-6 * (abs(c) + abs(c_prime)):
-        return []
-    return [
-        f"c - c_prime is {c - c_prime:.3g} but a * b is {a * b:.3g}, further apart than rounding "
-        "explains. Check for swapped or mistyped values. They also differ if the regressions "
-        "are logistic, use different participants, or have other mediators."
-    ]
+    by_text = {str(column): column for column in data.columns}
+    roles: dict = {"equations": [v if v in data.columns else by_text.get(v, v) for v in named]}
+    ends = ([*map(str, as_list(role, names))] for role, names in [("x", x), ("y", y)])
+    fit = _fit(data, parsed, next(ends), next(ends), roles, options, n_resamples, rng, n_threads)
+    return Mediation(fit)
+
+
+def _fit(
+    data: pd.DataFrame,
+    equations: list[Equation],
+    causes: list[str],
+    outcomes: list[str],
+    roles: dict[str, list[Hashable]],
+    options: Options,
+    n_resamples: int,
+    rng: _checks.Seed,
+    n_threads: int | None,
+) -> Fitted:
+    n_resamples = _checks.count("n_resamples", n_resamples, 2, _checks.MAX_RESAMPLES)
+    threads = available_cores() if n_threads is None else _checks.count("n_threads", n_threads, 1)
+    seed, cluster = _checks.seed_of(rng), [] if options.cluster is None else [options.cluster]
+    keys = check_roles(data, roles | {"auxiliary": options.auxiliary, "cluster": cluster})
+    links = dict.fromkeys(map(str, options.binary), options.link)
+    model = build(equations, causes, outcomes, links, options.contrast)
+    options.require_supported(model)
+    matrix, model, rows = prepare(data, model, keys, options)
+    stored = (len(matrix) - (0 if options.fiml else model.n_partialled)) ** 2
+    _checks.count("n_resamples for this model", n_resamples, 2, MAX_STORED // stored)
+    if rows.design.n_clusters * len(matrix) ** 2 > MAX_STORED:
+        raise ValueError(f"Clusters times model columns squared can be at most {MAX_STORED:,}.")
+    how = Fitting(options.se == "hc3", rows.clusters, options.fiml)
+    key = draw_keys(np.random.default_rng(seed), 1)
+    fit = Fitted(estimate(matrix[None], key, n_resamples, model, how, threads), rows, seed)
+    if how.robust or how.fiml or cluster or model.contrast:
+        soundness.check_estimates(fit, matrix)  # fails now, and not when a table is first shown
+    for caution in rows.cautions:
+        warnings.warn(caution, stacklevel=3)
+    return fit

@@ -15,7 +15,7 @@ SMALLEST_ALPHA = 1e-15  # 1 - alpha cannot be told from 1 much below this
 
 
 class Interval(NamedTuple):
-    """A confidence interval."""
+    """A confidence interval: a named tuple of its two limits, `low` and `high`."""
 
     low: float
     high: float

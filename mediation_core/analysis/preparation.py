@@ -1,151 +1,183 @@
-"""From a user's table to the checked matrix that the kernels read."""
+"""From a user's table to the checked matrix that the estimators read."""
 
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Hashable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from mediation_core.analysis import cautions
-from mediation_core.analysis.columns import Column, dummies, read_column
+from mediation_core import _checks
+from mediation_core.analysis import cautions, soundness
+from mediation_core.analysis.columns import Column, dummies, group_called, read_column
 from mediation_core.analysis.fitted import Rows
-from mediation_core.model.system import Factor, Model
-from mediation_core.reporting.records import Variable
+from mediation_core.analysis.options import Options
+from mediation_core.model.system import Factor, Model, Value
+from mediation_core.reporting.records import Design, Variable
 
 MAX_X_GROUPS = 12
 MAX_COVARIATE_GROUPS = 100
-MAX_COVARIATE_COLUMNS = 200
-MAX_CELLS = 200_000_000
-COLLINEAR = 1e-9  # the least share of a variable's variance that the others must leave
-SPAN = (1e-30, 1e30)  # outside it, powers of an effect overflow
+MIN_CLUSTERS = 4
+
+Values = dict[Factor, np.ndarray]  # of each quantity, and of each group's indicator
 
 
-@dataclass(frozen=True)
-class Reading:
-    """How the user wants the columns read. Variables are named by text."""
+def prepare(
+    data: pd.DataFrame, model: Model, keys: dict[str, Hashable], options: Options
+) -> tuple[np.ndarray, Model, Rows]:
+    """The model's columns and any auxiliary ones, the model as the data code it, and the rest.
 
-    keys: dict[str, Hashable]  # each variable's name in the data
-    kinds: dict[str, str]  # "groups" or "quantity", where the user has said
-    reference: Hashable | None
-
-
-def prepare(data: pd.DataFrame, model: Model, reading: Reading) -> tuple[np.ndarray, Model, Rows]:
-    """The model's columns in the rows used, the model with its groups, and what was found."""
-    roles = _roles(model)
-    columns = [
-        read_column(data, reading.keys[name], role, reading.kinds.get(name))
-        for name, role in roles.items()
-    ]
-    missing = np.array([np.isnan(column.values) for column in columns])
-    keep = np.asarray(~missing.any(axis=0))
+    `keys` has each variable's name in the data.
+    """
+    roles, kinds = _roles(model, options), options.kinds(model)
+    columns = {v: read_column(data, keys[v], role, kinds.get(v)) for v, role in roles.items()}
+    missing = {name: np.isnan(column.values) for name, column in columns.items()}
+    keep = ~np.asarray((np.all if options.fiml else np.any)(list(missing.values()), axis=0))
+    if options.cluster is not None:
+        ids = read_column(data, options.cluster, "cluster", "identifier")
+        missing[ids.name] = np.isnan(ids.values)
+        keep &= ~missing[ids.name]
     n = int(np.count_nonzero(keep))
-    _check_rows(n, len(columns), columns)
+    soundness.check_rows(n, len(columns), list(columns.values()))
 
-    values, groups = _coded(columns, roles, keep, {model.causes[0]: reading.reference})
-    model = replace(model, groups=groups) if groups else model
-    _check_rows(n, len(model.columns), columns)
-    matrix = np.array([values[factor] for (factor,) in model.columns])
-    _check_variation(matrix, model.names)
+    values, groups = _coded(columns, roles, keep, {model.causes[0]: options.reference})
+    if groups or model.products or model.contrast:
+        model = _as_coded(model, values, groups, columns[model.causes[0]], options)
+    extra = [factor for factor in values if roles[factor.variable] == "auxiliary"]
+    soundness.check_rows(n, len(model.columns) + len(extra), list(columns.values()))
+    soundness.check_size(len(model.columns), 0, n)
+    centred = values | {Factor(v): values[Factor(v)] - mean for v, mean in model.centres.items()}
+    products = (
+        math.prod(map(centred.__getitem__, rest), start=centred[first])
+        for first, *rest in model.columns
+    )
+    matrix = np.array([*products, *map(values.__getitem__, extra)])
+    names = [*model.names, *(v + f"[{group}]" * (group is not None) for v, group in extra)]
+    _check(matrix, names, options)
 
     used = data.index if n == len(keep) else data.index[keep]
-    variables, said = [], cautions.few_rows(n, len(data))
-    for column, absent in zip(columns, missing, strict=True):
-        role, seen = roles[column.name], column.values[keep]
-        variables.append(_described(column.name, role, values, groups, n, int(absent.sum())))
-        said += [column.caution] * bool(column.caution)
-        if n < cautions.FEW_ROWS:  # so few values are no sign of anything
-            continue
-        said += cautions.odd_values(column, seen, used)
-        if role in ("cause", "moderator"):
-            said += cautions.codes_or_quantity(column, seen) + cautions.lone_groups(column, seen)
-        elif column.name in model.terms:
-            said += cautions.two_values(column, seen)
-    dropped = data.index[:0] if n == len(keep) else data.index[~keep]
-    return matrix, model, Rows(used, dropped, said, variables)
+    said = [*cautions.few_rows(n, len(data)), *_contrast_cautions(model, values)]
+    for name, column in columns.items():
+        said += cautions.about(column, roles[name], keep, used)
+    rows = Rows(
+        used,
+        data.index[:0] if n == len(keep) else data.index[~keep],
+        said,
+        [_described(columns[v], roles[v], values, groups, missing[v]) for v in columns],
+        values={f: matrix[model.columns.index((f,))] for f in values if f not in extra}
+        | {Factor(v): values[Factor(v)].copy() for v in model.centres},
+        missing=missing,
+        design=Design(options.se == "hc3", options.fiml),
+    )
+    if options.cluster is None:
+        said += cautions.repeated_people(data, list(keys.values()))
+        return matrix, model, rows
+    return _clustered(matrix, model, rows, ids, keep, options.within)
 
 
-def _roles(model: Model) -> dict[str, str]:
-    roles = dict.fromkeys(model.causes, "cause")
-    roles |= {name: "outcome" if name in model.outcomes else "mediator" for name in model.terms}
-    others = [name for name in model.exogenous if name not in roles]
-    return roles | {
-        name: "moderator" if name in model.moderators else "covariate" for name in others
-    }
+def _roles(model: Model, options: Options) -> dict[str, str]:
+    roles = dict.fromkeys(model.terms, "mediator") | dict.fromkeys(model.outcomes, "outcome")
+    roles = dict.fromkeys(model.causes, "cause") | roles
+    for name in model.exogenous:
+        roles.setdefault(name, "moderator" if name in model.moderators else "covariate")
+    return roles | dict.fromkeys(map(str, options.auxiliary), "auxiliary")
 
 
 def _coded(
-    columns: list[Column], roles: dict[str, str], keep: np.ndarray, references: Mapping
-) -> tuple[dict[Factor, np.ndarray], dict[str, tuple[str, ...]]]:
-    """The values of each quantity and of each group's indicator, and the groups' names."""
-    values: dict[Factor, np.ndarray] = {}
+    columns: dict[str, Column], roles: dict[str, str], keep: np.ndarray, references: dict
+) -> tuple[Values, dict[str, tuple[str, ...]]]:
+    values: Values = {}
     groups, n_covariates = {}, 0
-    for column in columns:
-        is_covariate, before = roles[column.name] == "covariate", len(values)
+    for name, column in columns.items():
+        is_covariate, before = roles[name] in ("covariate", "auxiliary"), len(values)
         if column.groups is None:
-            values[Factor(column.name)] = column.values[keep]
+            values[Factor(name)] = column.values[keep]
         else:
             most = MAX_COVARIATE_GROUPS if is_covariate else MAX_X_GROUPS
-            block, found = dummies(column, keep, most, references.get(column.name))
-            values |= {Factor(column.name, g): row for g, row in zip(found[1:], block, strict=True)}
-            groups[column.name] = tuple(found)
+            block, found = dummies(column, keep, most, references.get(name))
+            values |= {Factor(name, g): row for g, row in zip(found[1:], block, strict=True)}
+            groups[name] = tuple(found)
         n_covariates += is_covariate * (len(values) - before)
-        _check_size(len(values), n_covariates, int(np.count_nonzero(keep)))
+        soundness.check_size(len(values), n_covariates, int(np.count_nonzero(keep)))
     return values, groups
 
 
+def _as_coded(model: Model, values: Values, groups: dict, x: Column, options: Options) -> Model:
+    multiplied = {name for term in model.products for name in term} - {*groups, *model.links}
+    levels = {
+        v: np.unique(values[Factor(v)]).tolist() for v in {*multiplied, x.name} - groups.keys()
+    }
+    two_valued = {name: tuple(found) for name, found in levels.items() if len(found) == 2}
+    centres = {v: float(values[Factor(v)].mean()) for v in sorted(multiplied) if options.center}
+    contrast: tuple[Value, Value] | None = None
+    if options.contrast and x.groups is not None:
+        low, high = (group_called(x, value, list(groups[x.name])) for value in options.contrast)
+        contrast = low, high
+    elif options.contrast:
+        contrast = _checks.pair("contrast", options.contrast, _checks.number)
+    elif model.contrast:
+        contrast = groups.get(x.name) or two_valued.get(x.name, model.contrast)
+        if len(contrast) > 2:
+            raise ValueError(
+                f"Natural effects compare two values of X, and {x.name!r} has {len(contrast)} "
+                f"groups. Choose two, as in contrast={contrast[:2]}."
+            )
+    return replace(model, groups=groups, two_valued=two_valued, centres=centres, contrast=contrast)
+
+
+def _contrast_cautions(model: Model, values: Values) -> list[str]:
+    x = values.get(Factor(model.causes[0]))
+    if x is None or all(x.min() <= float(value) <= x.max() for value in model.contrast or ()):
+        return []
+    return [
+        f"The natural effects compare the values {model.contrast} of {model.causes[0]!r}, but it "
+        f"runs from {x.min():.4g} to {x.max():.4g}. Choose two values in that range with contrast=."
+    ]
+
+
+def _check(matrix: np.ndarray, names: list[str], options: Options) -> None:
+    if options.fiml:
+        soundness.check_observed_together(matrix, names)
+        matrix = np.where(np.isnan(matrix), np.nanmean(matrix, axis=1, keepdims=True), matrix)
+    soundness.check_variation(matrix, names)
+
+
 def _described(
-    name: str, role: str, values: dict[Factor, np.ndarray], groups: Mapping, n: int, n_missing: int
+    column: Column, role: str, values: Values, groups: dict, missing: np.ndarray
 ) -> Variable:
-    if name not in groups:
+    name, n_missing = column.name, int(np.count_nonzero(missing))
+    if name not in groups and not column.events:
         seen = values[Factor(name)]
-        return Variable(name, role, n_missing, low=seen.min().item(), high=seen.max().item())
-    reference, *others = groups[name]
-    sizes = {group: int(values[Factor(name, group)].sum()) for group in others}
-    return Variable(name, role, n_missing, sizes={reference: n - sum(sizes.values())} | sizes)
-
-
-def _check_rows(n: int, n_variables: int, columns: list[Column]) -> None:
-    if n >= n_variables + 2:
-        return
-    missing = {column.name: int(np.isnan(column.values).sum()) for column in columns}
-    worst = max(missing, key=missing.__getitem__)
-    detail = f" Column {worst!r} is missing in {missing[worst]:,}." if missing[worst] else ""
-    raise ValueError(
-        f"Too few rows: this model needs at least {n_variables + 2} complete rows, and the data "
-        f"have {n}.{detail}"
+        low, high = float(np.fmin.reduce(seen)), float(np.fmax.reduce(seen))
+        return Variable(name, role, n_missing, low, high)
+    first, *others = column.events or groups[name]
+    ones = [values[Factor(name, None if column.events else group)] for group in others]
+    sizes = {group: int(np.nansum(one)) for group, one in zip(others, ones, strict=True)}
+    rest = int(np.count_nonzero(~np.isnan(ones[0]))) - sum(sizes.values())
+    return Variable(
+        name, role, n_missing, sizes={first: rest} | sizes, is_binary=bool(column.events)
     )
 
 
-def _check_size(n_columns: int, n_covariates: int, n: int) -> None:
-    if n_covariates > MAX_COVARIATE_COLUMNS:
+def _clustered(
+    matrix: np.ndarray, model: Model, rows: Rows, ids: Column, keep: np.ndarray, within: bool
+) -> tuple[np.ndarray, Model, Rows]:
+    codes, clusters = np.unique(ids.values[keep].astype(int), return_inverse=True)
+    if len(codes) < MIN_CLUSTERS:
         raise ValueError(
-            f"The covariates make more than {MAX_COVARIATE_COLUMNS} columns, counting one for "
-            "each group but the first. Use fewer covariates or merge groups."
+            f"{ids.name!r} has {len(codes)} clusters, and at least {MIN_CLUSTERS} are needed. With "
+            "so few, make it a categorical covariate instead."
         )
-    if n_columns * n > MAX_CELLS:
-        raise ValueError(f"Rows times model columns can be at most {MAX_CELLS:,}.")
-
-
-def _check_variation(matrix: np.ndarray, names: list[str]) -> None:
-    low, high = matrix.min(axis=1), matrix.max(axis=1)
-    for name, least, most in zip(names, low.tolist(), high.tolist(), strict=True):
-        if most - least <= 1e-15 * max(abs(least), abs(most)):
-            raise ValueError(f"Column {name!r} is constant: it is {most:g} in every row used.")
-        if not SPAN[0] < most - least < SPAN[1]:
-            raise ValueError(
-                f"Column {name!r} spans {most - least:.1e}; express it in other units."
-            )
-    centred = matrix - matrix.mean(axis=1, keepdims=True)
-    scatter = np.einsum("in,jn->ij", centred, centred)
-    norms = np.sqrt(scatter.diagonal())
-    correlation = scatter / np.outer(norms, norms)
-    left = correlation.copy()
-    for j, name in enumerate(names):
-        if left[j, j] < COLLINEAR:
-            weights = np.linalg.solve(correlation[:j, :j], correlation[:j, j])
-            others = ", ".join(repr(names[k]) for k in np.flatnonzero(np.abs(weights) > 1e-4))
-            raise ValueError(
-                f"Column {name!r} is collinear with {others}: it is an exact linear function of "
-                "them, so their effects cannot be told apart. Leave one out."
-            )
-        left -= np.outer(left[j], left[j] / left[j, j])
+    if within:
+        means = np.array([np.bincount(clusters, row) for row in matrix]) / np.bincount(clusters)
+        raw, matrix = matrix, matrix - means[:, clusters]
+        soundness.check_variation_within(matrix, raw, model.names)
+        soundness.check_variation(matrix, model.names)
+    labels = pd.Index(ids.groups or [], name=ids.name)[codes]
+    design = replace(rows.design, cluster=ids.name, n_clusters=len(codes), within=within)
+    said = [*rows.cautions, *cautions.few_clusters(ids.name, np.bincount(clusters))]
+    return (
+        matrix,
+        model,
+        replace(rows, cautions=said, design=design, clusters=clusters, units=labels),
+    )

@@ -58,6 +58,9 @@ class _Reseeded(Estimates):
     def jackknifed(self) -> Paths:
         return self._samples.jackknifed
 
+    def drawn(self, keys: np.ndarray) -> Paths:
+        return self._samples.drawn(keys)
+
 
 class _Redrawn(Paths):
     """A selection, with repeats, from regressions that are already fitted."""

@@ -16,10 +16,9 @@ from numpy.typing import ArrayLike
 from mediation_core import _checks
 from mediation_core._checks import NotDefinedError
 from mediation_core.analysis import inference
-from mediation_core.analysis.fitted import Fitted
+from mediation_core.analysis.fitted import At, Fitted
 from mediation_core.estimation.paths import Paths, weighted
 from mediation_core.estimation.regressions import Regressions
-from mediation_core.estimation.samples import NEEDS_ROWS
 from mediation_core.intervals.quantiles import quantile, tails
 from mediation_core.model.formula import Formula
 from mediation_core.reporting.markup import printable
@@ -92,12 +91,12 @@ class Sensitivity:
     """
 
     def __init__(
-        self, fit: Fitted, label: str | None, confounded: Hashable | None, level: float
+        self, fit: Fitted, label: str | None, at: At, confounded: Hashable | None, level: float
     ) -> None:
-        if not fit.has_rows:
-            raise NotDefinedError(f"There is no sensitivity analysis here. {NEEDS_ROWS}")
+        fit.require_least_squares("sensitivity analysis")
+        fit.require_products_of_paths("sensitivity analysis")
         entry = fit.catalogue.find(label)
-        effect = fit.effect(entry)
+        effect = fit.effect(entry, at=at)
         mediators = [m for m in fit.model.mediators if m in fit.model.upstream[entry.outcome]]
         chain, *others = entry.chains
         if confounded is None and (others or len(chain) == 2):
@@ -108,6 +107,12 @@ class Sensitivity:
         mediator = chain[-2] if confounded is None else str(confounded)
         if mediator not in mediators:
             raise _checks.unknown("mediator", confounded, mediators)
+        for name in {name for term in fit.model.products for name in term}:
+            if mediator in {name, *fit.model.upstream[name]}:
+                raise NotDefinedError(
+                    f"There is no sensitivity analysis for {mediator!r} here: its formula needs "
+                    f"the paths from that mediator to be unmoderated, and {name!r} is in a product."
+                )
         inference.interval(effect, "percentile", level)  # says so if there are too few resamples
         self.effect, self.mediator, self.level = entry.label, mediator, level
         self._fitted = curve(effect.formula, fit.samples.fitted, mediator)

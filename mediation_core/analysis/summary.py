@@ -5,22 +5,27 @@ import math
 from dataclasses import replace
 
 from mediation_core._checks import NotDefinedError
-from mediation_core.analysis import inference, seeds, tables
+from mediation_core.analysis import conditional, inference, natural, regressions, seeds, tables
 from mediation_core.analysis.fitted import Fitted
 from mediation_core.intervals.table import interval_method
 from mediation_core.reporting.records import ClassicalTests, Line, Method, Results
+
+MANY_DROPPED = 0.1
 
 
 def results(fit: Fitted, method: str, level: float) -> Results:
     samples, resamples = fit.samples, interval_method(method).source == "bootstrap"
     lines = [_with_borderline(fit, line, level) for line in tables.effects(fit, method, level)]
-    notes = [*fit.rows.cautions, *(line.note for line in lines)]
+    varying = conditional.moderated_lines(fit, method, level)
+    varying = [_with_borderline(fit, line, level) for line in varying]
+    five = natural.lines(fit, method, level) if fit.model.contrast else []
+    notes = [*fit.rows.cautions, *(line.note for line in lines + varying)]
     notes.append(tables.redraw_caution(fit, [method]))
     return Results(
         model=fit.model,
         is_simple=fit.is_simple,
         has_rows=fit.has_rows,
-        robust=samples.robust,
+        design=fit.rows.design,
         n=samples.n,
         n_dropped=len(fit.rows.dropped),
         level=level,
@@ -34,14 +39,22 @@ def results(fit: Fitted, method: str, level: float) -> Results:
         variables=fit.rows.variables,
         paths=tables.paths(fit, level),
         effects=lines,
-        classical=_classical_tests(fit) if fit.is_simple else None,
+        conditional=varying,
+        natural=five,
+        odds_ratios=natural.odds_ratios(fit, method, level),
+        term_tests=regressions.term_tests(fit),
+        missing_patterns=fit.rows.missing_patterns(),
+        classical=_classical_tests(fit) if fit.is_simple and not five else None,
         effect_size=_effect_size(fit),
         cautions=list(filter(None, dict.fromkeys(notes))),
+        advice=list(
+            filter(None, [_missing_advice(fit), natural.proportion_caution(five) if five else ""])
+        ),
     )
 
 
 def require_every_interval(found: Results) -> None:
-    for line in found.effects:
+    for line in found.effects + found.conditional:
         if math.isnan(line.low):
             advice = " A report needs a method that suits every effect, such as 'percentile'."
             raise NotDefinedError(line.note + advice * (not found.is_simple))
@@ -50,8 +63,19 @@ def require_every_interval(found: Results) -> None:
 def _with_borderline(fit: Fitted, line: Line, level: float) -> Line:
     if line.method == "t":
         return line
-    effect, limits = fit.effect(line.entry), inference.Interval(line.low, line.high)
+    effect, limits = fit.effect(line.entry, at=line.at), inference.Interval(line.low, line.high)
     return replace(line, borderline=seeds.seed_could_decide(effect, line.method, level, limits))
+
+
+def _missing_advice(fit: Fitted) -> str:
+    lost, model, design = len(fit.rows.dropped), fit.model, fit.rows.design
+    share = lost / max(lost + len(fit.rows.used), 1)
+    if share <= MANY_DROPPED or design.fiml:
+        return ""
+    remedy = "missing='fiml' uses their other values, and is unbiased under weaker assumptions"
+    if model.products or model.contrast or design.within:
+        remedy = "missing='fiml' is not offered for this model; consider multiple imputation"
+    return f"{share:.0%} of the rows were dropped. {remedy}."
 
 
 def _classical_tests(fit: Fitted) -> ClassicalTests:

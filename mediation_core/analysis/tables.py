@@ -72,7 +72,11 @@ def line(fit: Fitted, entry: Entry, effect: Effect, method: str, level: float) -
 def effects(fit: Fitted, method: str, level: float, standardize: str | None = None) -> list[Line]:
     """Those that have a single value: the indirect ones, then the direct and total."""
     interval_method(method)
-    entries = [entry for entry in fit.catalogue.entries.values() if not entry.moderators]
+    entries = [
+        entry
+        for entry in fit.catalogue.entries.values()
+        if not entry.moderators and entry.kind != "natural"
+    ]
     entries.sort(key=lambda entry: entry.kind in ("direct", "total"))
     chosen = ((entry, fit.effect(entry, standardize)) for entry in entries)
     return [
@@ -99,6 +103,12 @@ def redraw_caution(fit: Fitted, methods: list[str]) -> str:
     samples = fit.samples
     if not resamples or samples.n_redrawn <= MANY_REDRAWN * samples.n_resamples:
         return ""
+    if fit.model.links or fit.rows.design.fiml:
+        cause = "separation" if fit.model.links else "too few observed values"
+        return (
+            f"{samples.n_redrawn:,} resamples could not be fitted ({cause}) and were redrawn to "
+            f"get {samples.n_resamples:,}. Bootstrap intervals are unreliable with so many."
+        )
     cause = f"Some value of {fit.model.causes[0]!r} or of another predictor is so rare"
     if len(fit.rows.used) < len(fit.model.columns) + FEW_ROWS:
         cause = f"With only {samples.n} rows, each matters so much"

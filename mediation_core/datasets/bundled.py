@@ -40,6 +40,23 @@ def jobs() -> pd.DataFrame:
     return _load("jobs.csv")
 
 
+def protest() -> pd.DataFrame:
+    """Garcia, Schmitt, Branscombe and Ellemers (2010): 129 women judge a lawyer passed over.
+
+    They read that she lost a promotion to a less qualified man. Columns: `protest` (how she
+    responded: 0 no protest, 1 individual protest, 2 collective protest), `prot2` (1 for either
+    protest), `respappr` (how appropriate her response seemed), `liking` (for her), `anger` (at
+    her), and `sexism` (how pervasive the reader believes sex discrimination to be).
+
+    Examples
+    --------
+    >>> import mediation_core as mc
+    >>> mc.datasets.protest().shape
+    (129, 6)
+    """
+    return _load("protest.csv")
+
+
 def _load(name: str) -> pd.DataFrame:
     with files("mediation_core.datasets").joinpath(name).open("rb") as file:
         return pd.read_csv(file)

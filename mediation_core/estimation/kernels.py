@@ -229,3 +229,20 @@ def resample(
                     condense(sums, n, scatter, squares, sample, rest)
                 break
     return redrawn
+
+
+@kernel()
+def fill_counts(key: np.uint64, versions: np.ndarray, attempt: int, counts: np.ndarray) -> None:
+    """The counts that `resample` would draw, for an estimator that takes them as weights."""
+    n = counts.shape[1]
+    pairs = np.empty(n // 2 + 1, np.uint64)
+    for i in range(versions.size):
+        draw_counts(splitmix64(key, versions[i] * MAX_ATTEMPTS + attempt), n, pairs, counts[i])
+
+
+@kernel()
+def condense_each(
+    sums: np.ndarray, sizes: np.ndarray, scatter: np.ndarray, squares: np.ndarray
+) -> None:
+    for version in range(sizes.size):
+        condense(sums[version], sizes[version], scatter, squares, 0, version)

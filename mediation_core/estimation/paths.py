@@ -23,9 +23,11 @@ class Paths(ABC):
     @abstractmethod
     def slope(self, arrow: Arrow) -> np.ndarray: ...
 
-    @abstractmethod
     def covariance(self, first: Arrow, second: Arrow) -> np.ndarray:
         """Of two slopes that are `correlated`."""
+        raise NotDefinedError(
+            "It needs a standard error in each resample, which only ordinary least squares gives."
+        )
 
     @abstractmethod
     def df(self, arrow: Arrow) -> float: ...
@@ -41,6 +43,31 @@ class Paths(ABC):
 
     def p_value(self, arrow: Arrow) -> np.ndarray:
         return 2 * stdtr(self.df(arrow), -np.abs(self.slope(arrow) / self.se(arrow)))
+
+
+class Spread(Paths):
+    """A fit whose covariances are the spread of other versions of it, as in a jackknife."""
+
+    def __init__(
+        self, fitted: Paths, versions: Callable[[], Paths], factor: float, df: float | None = None
+    ) -> None:
+        self._fitted, self._versions, self._factor, self._df = fitted, versions, factor, df
+
+    def slope(self, arrow: Arrow) -> np.ndarray:
+        return self._fitted.slope(arrow)
+
+    def correlated(self, first: Arrow, second: Arrow) -> bool:
+        return True
+
+    def covariance(self, first: Arrow, second: Arrow) -> np.ndarray:
+        one, other = (self._versions().slope(i) - self.slope(i) for i in (first, second))
+        return self._factor * np.sum(one * other, axis=1, keepdims=True)
+
+    def df(self, arrow: Arrow) -> float:
+        return self._df or self._fitted.df(arrow)
+
+    def sd(self, column: int) -> np.ndarray:
+        return self._fitted.sd(column)
 
 
 class ReportedPaths(Paths):

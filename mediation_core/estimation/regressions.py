@@ -6,7 +6,7 @@ import numpy as np
 
 from mediation_core.estimation import kernels
 from mediation_core.estimation.paths import Paths, weighted
-from mediation_core.model.system import Arrow, Model
+from mediation_core.model.system import INTERCEPT, Arrow, Model
 
 # Scatter matrices of more bytes than this are swept a block at a time, and the result not kept.
 LARGE, BLOCK = 100_000_000, 4096
@@ -75,6 +75,28 @@ class Regressions(Paths):
 
     def sd(self, column: int) -> np.ndarray:
         return np.sqrt(np.maximum(self._squares[column - self.first], 0) / (self.n - 1))
+
+
+class Moments(Regressions):
+    """Slopes alone. `values` holds a scatter matrix, sums of squares and means, flattened."""
+
+    def __init__(self, values: np.ndarray, n: int, model: Model) -> None:
+        p = math.isqrt(len(values) + 1) - 1
+        scatter, squares, self._means = np.split(values, [p * p, p * p + p])
+        super().__init__(scatter.reshape(p, *squares.shape), squares, n, model)
+
+    def slope(self, arrow: Arrow) -> np.ndarray:
+        if arrow.source != INTERCEPT:
+            return super().slope(arrow)
+        given = list(arrow.predictors)
+        slopes = self.swept(arrow.predictors)[given, arrow.target]
+        return self._means[arrow.target] - np.sum(slopes * self._means[given], axis=0)
+
+    def covariance(self, first: Arrow, second: Arrow) -> np.ndarray:
+        return Paths.covariance(self, first, second)
+
+    def df(self, arrow: Arrow) -> float:
+        return math.inf
 
 
 class RobustRegressions(Regressions):

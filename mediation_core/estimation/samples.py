@@ -50,6 +50,10 @@ class Estimates:
     def jackknifed(self) -> Paths:
         raise NotDefinedError(NEEDS_ROWS)
 
+    def drawn(self, keys: np.ndarray) -> Paths:
+        """The fit with its parameters drawn from their estimated normal distribution."""
+        raise NotDefinedError(NEEDS_ROWS)
+
     @property
     def n_redrawn(self) -> int:
         """How many resamples could not be fitted, and so were drawn again."""

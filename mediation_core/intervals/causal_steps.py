@@ -9,7 +9,8 @@ from mediation_core.estimation.effect import Effect
 def joint_significance(effect: Effect) -> np.ndarray:
     """Every path of the route is significant."""
     paths = effect.samples.fitted
-    return np.max([paths.p_value(path)[:, 0] for path in effect.formula.route()], axis=0)
+    steps = effect.formula.steps or effect.formula.route()
+    return np.max([paths.p_value(path)[:, 0] for path in steps], axis=0)
 
 
 def baron_kenny(effect: Effect) -> np.ndarray:

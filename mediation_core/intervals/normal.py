@@ -30,5 +30,5 @@ def second_order_se(effect: Effect) -> np.ndarray:
 
 def jackknife(effect: Effect, level: float) -> Limits:
     """Centred on the mean of the leave-one-out estimates, as in MacKinnon et al. (2004)."""
-    se = np.sqrt(effect.n - 1) * effect.jackknife.std(axis=1)
+    se = np.sqrt(effect.jackknife.shape[1] - 1) * effect.jackknife.std(axis=1)
     return effect.jackknife.mean(axis=1) + normal_tails(level) * se

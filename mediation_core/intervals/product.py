@@ -37,6 +37,8 @@ def monte_carlo(effect: Effect, level: float) -> Limits:
 
 def normal_draws(effect: Effect) -> np.ndarray:
     effect.formula.require_raw_units()
+    if effect.formula.is_of_means:
+        return effect.formula.value(effect.samples.drawn(effect.samples.keys).slope)
     fitted, keys, arrows = effect.samples.fitted, effect.samples.keys, effect.formula.arrows
     covariance = np.zeros((len(keys), len(arrows), len(arrows)))
     for i, first in enumerate(arrows):

@@ -8,10 +8,18 @@ from typing import Any
 from mediation_core import _checks
 from mediation_core._checks import NotDefinedError
 from mediation_core.model.equations import spelt
-from mediation_core.model.formula import Formula, Routes, difference
-from mediation_core.model.system import SINGLE_MEDIATOR, Chain, Model, Value
+from mediation_core.model.formula import Formula, Route, Routes, difference
+from mediation_core.model.system import MEANS, SINGLE_MEDIATOR, Arrow, Chain, Model, Value
 
 MAX_ROUTES_CONTRASTED = 15  # 105 contrasts
+
+NATURAL = {
+    "indirect (control)": (1, 0),
+    "indirect (treated)": (3, 2),
+    "direct (control)": (2, 0),
+    "direct (treated)": (3, 1),
+    "total": (3, 0),
+}
 
 At = Mapping[Any, Any]
 Step = tuple[str, Value, Value]  # a moderator, from one value to another
@@ -20,11 +28,12 @@ Step = tuple[str, Value, Value]  # a moderator, from one value to another
 @dataclass(frozen=True)
 class Entry:
     label: str
-    kind: str  # "specific", "total indirect", "contrast", "index", "direct" or "total"
+    kind: str  # "specific", "total indirect", "contrast", "index", "direct", "total", "natural"
     x: int  # the column of the cause
     chains: dict[Chain, int]  # each with its sign
     moderators: tuple[str, ...] = ()  # those that its value depends on
     by: tuple[Step, ...] = ()  # an index is the change in an effect over these steps
+    worlds: tuple[int, ...] = ()  # a natural effect is one of the MEANS less another
 
     @property
     def outcome(self) -> str:
@@ -36,8 +45,10 @@ class Catalogue:
         self.model = model
         self.entries: dict[str, Entry] = {}
         self._causes = [x for cause in model.causes for x in model.positions[(cause,)]]
+        if model.contrast:  # it picks two of X's groups
+            del self._causes[1:]
         for x, y in itertools.product(self._causes, model.outcomes):
-            for entry in self._effects_of(x, y):
+            for entry in self._natural(x) if model.contrast else self._effects_of(x, y):
                 if self.entries.setdefault(entry.label, entry) is not entry:
                     raise ValueError(
                         f"Two effects would both be called {entry.label!r}; rename a column."
@@ -61,6 +72,10 @@ class Catalogue:
     def only(self, *kinds: str) -> Entry:
         """The one effect of the first of these kinds that the model has."""
         model, found = self.model, next(filter(None, map(self.of_kind, kinds)), [])
+        if not found:
+            raise NotDefinedError(
+                f"This model has no {kinds[0]} effect: no equation has that path."
+            )
         if len(self._causes) * len(model.outcomes) == 1:
             return found[0]
         several = "This model has several causes or outcomes, and each pair has its own effects"
@@ -76,6 +91,8 @@ class Catalogue:
 
     def formula(self, entry: Entry, at: At | None = None) -> Formula:
         model, at = self.model, self._checked(entry, at)
+        if entry.worlds:
+            return self._natural_formula(entry)
         total = model.total(entry.x, entry.outcome) if entry.kind == "total" else None
         routes: Routes = {(total,): 1} if total else self._routes(entry, at)
         return Formula(routes, entry.x, model.position(entry.outcome))
@@ -145,6 +162,30 @@ class Catalogue:
         yield from (entry(f"direct{suffix}", "direct", {c: 1}) for c in chains if len(c) == 2)
         if chains:
             yield entry(f"total{suffix}", "total", dict.fromkeys(chains, 1))
+
+    def _natural(self, x: int) -> Iterator[Entry]:
+        """The indirect effect under treatment and the direct one under control add up."""
+        direct, through = self.model.chains
+        label = " -> ".join(map(in_label, through))
+        yield Entry(label, "specific", x, {through: 1}, worlds=NATURAL["indirect (treated)"])
+        yield Entry("direct", "direct", x, {direct: 1}, worlds=NATURAL["direct (control)"])
+        for name, worlds in NATURAL.items():
+            chains = {"i": [through], "d": [direct], "t": [through, direct]}[name[0]]
+            kind = "total" if name == "total" else "natural"
+            yield Entry(name, kind, x, dict.fromkeys(chains, 1), worlds=worlds)
+
+    def _natural_formula(self, entry: Entry) -> Formula:
+        model, (first, second) = self.model, entry.worlds
+        x, m, y = model.chains[1]
+        steps: Route = ()
+        routes: Routes = {(Arrow(((second, -1.0), (first, 1.0)), MEANS, ()),): 1}
+        if list(entry.chains) == [(x, m, y)] and model.contrast:
+            b = model.slope(model.position(m), y, {x: model.contrast[first % 4 // 2]})
+            steps = (model.change(m), b)
+            routes = routes if model.links else {steps: 1}
+        elif len(entry.chains) == 1 and not (model.links or model.products):
+            routes = {(model.change(y),): 1}
+        return Formula(routes, entry.x, model.position(y), steps=steps)
 
     def _products(self, chain: Chain) -> set[tuple[str, ...]]:
         """A chain's effect is a polynomial in the moderators; these are its products of them."""

@@ -7,7 +7,7 @@ from operator import add, mul
 from typing import Any
 
 from mediation_core._checks import NotDefinedError
-from mediation_core.model.system import Arrow
+from mediation_core.model.system import MEANS, Arrow
 
 Route = tuple[Arrow, ...]
 Routes = dict[Route, int]  # each with its sign
@@ -20,6 +20,7 @@ class Formula:
     x: int  # the columns of the cause and of the outcome
     y: int
     standardize: str | None = None  # "partial" divides by SD(Y); "complete" multiplies by SD(X) too
+    steps: Route = ()  # of a natural indirect effect: it is zero exactly when one of these is
 
     @property
     def arrows(self) -> list[Arrow]:
@@ -28,7 +29,11 @@ class Formula:
     @property
     def is_slope(self) -> bool:
         """Whether it is one slope of one regression, and so has a t test."""
-        return len(self.routes) == 1 and len(self.route()) == 1 and not self.standardize
+        return [*map(len, self.routes)] == [1] and not (self.standardize or self.is_of_means)
+
+    @property
+    def is_of_means(self) -> bool:
+        return next(iter(self.routes))[0].target == MEANS
 
     def value(self, slope: Slopes) -> Any:
         products = ((reduce(mul, map(slope, route)), sign) for route, sign in self.routes.items())
@@ -53,6 +58,8 @@ class Formula:
 
     def pair(self) -> Route:
         self.require_raw_units()
+        if self.is_of_means:
+            raise NotDefinedError("It applies to a product of two paths, which this is not.")
         if len(route := self.route()) != 2:
             raise NotDefinedError(
                 f"It applies to a product of two paths, and this effect has {len(route)}."

@@ -10,6 +10,10 @@ from typing import NamedTuple
 from mediation_core.model.equations import Equation, Term
 
 MAX_CHAINS = 255
+INTERCEPT = -1  # its number among an equation's columns
+# Natural effects are differences among the means of Y(x, M(x')), which an estimator gives as if
+# they were the coefficients of this equation: number 2x + x', and four further on their log-odds.
+MEANS = -2
 
 Value = float | str  # of a quantity, or the name of a group
 Chain = tuple[str, ...]  # the variables from a cause to an outcome
@@ -48,6 +52,8 @@ class Model:
     groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the reference first
     two_valued: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     centres: Mapping[str, float] = field(default_factory=dict)  # subtracted from these variables
+    links: Mapping[str, str] = field(default_factory=dict)  # "logit" or "probit", if binary
+    contrast: tuple[Value, Value] | None = None  # the values of X that natural effects compare
 
     @cached_property
     def terms(self) -> dict[str, tuple[Term, ...]]:
@@ -92,6 +98,8 @@ class Model:
 
     @cached_property
     def moderators(self) -> list[str]:
+        if self.contrast:
+            return []
         steps = dict.fromkeys(step for chain in self.chains for step in itertools.pairwise(chain))
         found = {name for step in steps for rest in self.moderation(*step) for name in rest}
         return [name for name in dict.fromkeys(itertools.chain(*self.products)) if name in found]
@@ -162,6 +170,14 @@ class Model:
         nonzero = tuple(pair for pair in weights if pair[1])
         return Arrow(nonzero, self.position(outcome), self.predictors[outcome])
 
+    def change(self, outcome: str) -> Arrow:
+        """What going from one value of X in `contrast` to the other adds to an equation."""
+        low, high = ({self.causes[0]: value} for value in self.contrast or ())
+        factors = ((i, self.columns[i][0]) for i in self.positions[self.causes])
+        weights = ((i, self.code(x, high) - self.code(x, low)) for i, x in factors)
+        nonzero = tuple(pair for pair in weights if pair[1])
+        return Arrow(nonzero, self.position(outcome), self.predictors[outcome])
+
     def code(self, factor: Factor, at: Mapping[str, Value]) -> float:
         """What the data matrix holds for a value of a variable."""
         if factor.group is not None:
@@ -173,7 +189,7 @@ class Model:
         given = [(name,) for name in self.exogenous if name in self.upstream[outcome]]
         for name in self.terms.keys() & {outcome, *self.upstream[outcome]}:
             terms = self.terms[name]
-            if max(map(len, terms)) > 1 or not set(given) <= set(terms):
+            if max(map(len, terms)) > 1 or self.contrast or not set(given) <= set(terms):
                 return None
         if (self.variable(source),) not in given:
             return None

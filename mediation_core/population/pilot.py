@@ -14,6 +14,9 @@ class StudyCauses:
     def same(self, size: int, n: int, rng: np.random.Generator) -> np.ndarray:
         return np.broadcast_to(self.columns, (size, *self.columns.shape))
 
+    def resampled(self, size: int, n: int, rng: np.random.Generator) -> np.ndarray:
+        return self.columns[:, rng.integers(self.columns.shape[1], size=(size, n))].swapaxes(0, 1)
+
 
 @dataclass(frozen=True, eq=False)
 class StudyErrors:

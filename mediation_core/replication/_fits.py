@@ -23,14 +23,16 @@ def choose(role: str, fit: Mediation, effect: str | None, *, allow_sum: bool = F
             f"{role} must be a result of mediate or from_summary, not a {type(fit).__name__}."
         )
     record = fit.record
-    entry = record.catalogue.find(effect)
+    entry = record.single_valued(effect, "a replication")
     label, whole = entry.label, record.effect(entry)
     formula = whole.formula.routes
+    if whole.formula.is_of_means:
+        record.require_products_of_paths("assessment of replication")
     x, group = record.model.columns[entry.x][0]
     contrast = "" if group is None else f"{group!r} against {record.groups(x)[0]!r}"
     if len(formula) == 1:
         arrows, fitted = whole.formula.route(), record.samples.fitted
-        names = {arrow: name for name, arrow in record.named(arrows).items()}
+        names = record.named(arrows)
         estimate, se, df = (
             np.array([np.squeeze(read(arrow)) for arrow in arrows], dtype=float)
             for read in (fitted.slope, fitted.se, fitted.df)

@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from mediation_core.model.system import Model
 from mediation_core.reporting.colors import COLORS
 from mediation_core.reporting.diagram import figure_of, path_diagram
-from mediation_core.reporting.numbers import typeset, typeset_number
-from mediation_core.reporting.records import Line, Path
+from mediation_core.reporting.numbers import typeset, typeset_number, value_text
+from mediation_core.reporting.records import Curve, Line, Path
+
+CURVE_COLORS = ("blue", "red", "green", "purple", "orange", "sky", "ink", "grey")
 
 
 def diagram(model: Model, paths: list[Path], ax: Axes | None) -> Figure:
@@ -108,6 +111,58 @@ def sensitivity(
     _write(ax.xaxis.label, label, 72)
     _write(ax.set_title(""), typeset(effect), 60)
     ax.legend()
+    return figure
+
+
+def conditional(
+    curves: list[Curve], seen: np.ndarray | None, level: float, ax: Axes | None
+) -> Figure:
+    """`seen` has the moderator's values in the data."""
+    figure, ax = _canvas(ax, 3.7 + 0.2 * len(curves))
+    ax.axhline(0, color=COLORS["grey"], linewidth=1)
+    several, handles, labels = len({curve.label for curve in curves}) > 1, [], []
+    for i, (curve, color) in enumerate(zip(curves, map(COLORS.get, CURVE_COLORS), strict=False)):
+        estimate, low, high = curve.figures.T
+        if curve.regions is None:
+            x = np.arange(len(estimate)) + 0.08 * (i - (len(curves) - 1) / 2)
+            ax.vlines(x, low, high, color=color, linewidth=2)
+            handles += ax.plot(x, estimate, "o", color=color)
+            ax.set(xticks=range(len(x)), xlim=(-0.5, len(x) - 0.5))
+            ax.set_xticklabels(map(value_text, curve.values), parse_math=False)
+        else:
+            ax.fill_between(curve.values, low, high, color=color, alpha=0.18, linewidth=0)
+            handles += ax.plot(curve.values, estimate, color=color)
+            for boundary in curve.regions["start"].iloc[1:]:
+                ax.axvline(boundary, color=color, linestyle="--", linewidth=1.2)
+        parts = [typeset(curve.label)] * (several or not curve.at)
+        labels.append(", ".join([*parts, *(f"{w} = {value_text(v)}" for w, v in curve.at.items())]))
+    if seen is not None and curves[0].regions is not None:
+        ticks = np.quantile(seen, np.linspace(0, 1, min(len(seen), 500)))
+        ax.plot(
+            ticks,
+            [0.02] * len(ticks),
+            "|",
+            color=COLORS["grey"],
+            transform=ax.get_xaxis_transform(),
+        )
+        if any(curve.regions is not None and len(curve.regions) > 1 for curve in curves):
+            handles.append(Line2D([], [], color=COLORS["ink"], linestyle="--", linewidth=1.2))
+            labels.append("an end of the interval crosses zero")
+    ax.set_ylabel(f"Conditional effect, with {100 * level:g}% interval")
+    _write(ax.xaxis.label, curves[0].moderator, 72)
+    title = typeset(curves[0].label) if curves[0].at and not several else None
+    legend = ax.legend(
+        handles,
+        [""] * len(labels),
+        title=title,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        frameon=False,
+        alignment="left",
+    )
+    legend.get_title().set_parse_math(False)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        _write(text, label, 72)
     return figure
 
 

@@ -53,3 +53,8 @@ def typeset(text: str) -> str:
     """Text that names effects, with real arrows and minus signs outside `quoted` names."""
     signs = {" -> ": " → ", ") - (": ") − ("}
     return re.sub(r"`[^`]*`| -> |\) - \(", lambda found: signs.get(found[0], found[0]), text)
+
+
+def value_text(value: float | str) -> str:
+    """A value of a variable, or the name of its group."""
+    return value if isinstance(value, str) else f"{value:.{4 if abs(value) < 1e4 else 10}g}"

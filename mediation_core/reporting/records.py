@@ -3,8 +3,11 @@
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+import pandas as pd
+
 from mediation_core.model.catalogue import Entry
-from mediation_core.model.system import Model
+from mediation_core.model.system import Model, Value
 
 
 @dataclass(frozen=True)
@@ -12,15 +15,27 @@ class Variable:
     """How a column was understood. The range or the sizes are of the rows used."""
 
     name: str
-    role: str  # "cause", "mediator", "outcome", "moderator" or "covariate"
+    role: str  # "cause", "mediator", "outcome", "moderator", "covariate" or "auxiliary"
     n_missing: int
     low: float = math.nan
     high: float = math.nan
     sizes: dict[str, int] = field(default_factory=dict)  # of its groups, the reference first
+    is_binary: bool = False  # a mediator or outcome, whose second group counts as 1
 
     @property
     def kind(self) -> str:
-        return "groups" if self.sizes else "quantity"
+        return "binary" if self.is_binary else "groups" if self.sizes else "quantity"
+
+
+@dataclass(frozen=True)
+class Design:
+    """How the model was fitted."""
+
+    robust: bool = False
+    fiml: bool = False
+    cluster: str | None = None
+    n_clusters: int = 0
+    within: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,6 +71,7 @@ class Line:
     df: float | None = None  # only a single slope has a t test
     p_floor: float = 0.0  # the smallest p-value that the method can give
     borderline: bool = False  # another seed could move a limit across zero
+    at: dict[str, Value] = field(default_factory=dict)  # the moderators' values
 
     @property
     def label(self) -> str:
@@ -64,6 +80,18 @@ class Line:
     @property
     def excludes_zero(self) -> bool:
         return self.low > 0 or self.high < 0
+
+
+@dataclass(frozen=True)
+class Curve:
+    """An effect along one moderator, with any other held `at` a value."""
+
+    label: str
+    moderator: str
+    at: dict[str, Value]
+    values: list
+    figures: np.ndarray  # a row for each value: estimate, low, high
+    regions: pd.DataFrame | None = None  # of Johnson and Neyman, unless the values are groups
 
 
 @dataclass(frozen=True)
@@ -89,7 +117,7 @@ class Results:
     model: Model
     is_simple: bool  # its paths are just a, b and c'
     has_rows: bool  # False for a summary
-    robust: bool
+    design: Design
     n: int | None
     n_dropped: int
     level: float
@@ -97,9 +125,15 @@ class Results:
     variables: list[Variable]
     paths: list[Path]
     effects: list[Line]
+    conditional: list[Line]  # those that vary, at the moderators' usual values
+    natural: list[Line]  # all five, if M or Y is binary or X and M interact
+    odds_ratios: list[Line]  # the same five, if Y is binary
+    term_tests: pd.DataFrame
+    missing_patterns: pd.DataFrame
     classical: ClassicalTests | None
     effect_size: tuple[str, float] | None  # "partial" or "complete", and the indirect effect so
     cautions: list[str]
+    advice: list[str]  # to the analyst, which draws no warning
 
     @property
     def in_series(self) -> bool:

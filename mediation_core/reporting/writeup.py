@@ -107,7 +107,7 @@ class Writer:
             )  # fmt: skip
         if covariates := [self.words[name] for name in self.model.covariates]:
             yield rich("Every regression controlled for {names}.", names=_listed(covariates))
-        if self.fit.robust:
+        if self.fit.design.robust:
             yield rich("The standard errors of the paths are heteroscedasticity-consistent (HC3).")
 
     def dropped(self) -> str:

@@ -3,17 +3,19 @@
 import dataclasses
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mediation_core import _checks
+from mediation_core.estimation.choice import ORDINARY, Fitting
 from mediation_core.intervals.table import METHODS, TESTS, require_enough_draws
 from mediation_core.model.catalogue import INDIRECT
 from mediation_core.model.formula import Formula
 from mediation_core.model.system import SINGLE_MEDIATOR, Model
+from mediation_core.population.paths import PathPopulation
 from mediation_core.population.single import Population, draw
 
 # Results and stored checkpoints depend on these two: changing one needs a new checkpoint format.
@@ -21,6 +23,8 @@ CHUNK_SAMPLES, CHUNK_ROWS = 500, 250_000
 MIN_N, MAX_N = 5, 1_000_000
 MAX_REPS = 100_000_000
 
+AnyPopulation = Population | PathPopulation
+At = Mapping[str, Any] | None
 Methods = str | Callable | Iterable[str | Callable] | Mapping[str, str | Callable]
 
 
@@ -46,7 +50,8 @@ class Condition:
     columns: dict[str, Any]  # how the table describes it
     model: Model = SINGLE_MEDIATOR
     formula: Formula = INDIRECT
-    robust: bool = False
+    fitting: Fitting = ORDINARY
+    stream: str = ""  # seeds it instead, so that several effects can be judged on the same samples
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,8 @@ class Chunk:
     size: int
 
     def rng(self, seed: int) -> np.random.Generator:
-        identity = f"{seed} {self.condition.identity} {self.condition.n} {self.index}"
+        stream = self.condition.stream or self.condition.identity
+        identity = f"{seed} {stream} {self.condition.n} {self.index}"
         entropy = int.from_bytes(hashlib.sha256(identity.encode()).digest(), "little")
         return np.random.Generator(np.random.SFC64(entropy))
 
@@ -72,25 +78,46 @@ def chunks(conditions: list[Condition], n_reps: int) -> Iterator[Chunk]:
 
 
 def conditions_of(
-    populations: Population | Iterable[Population], n: int | Iterable[int]
+    populations: AnyPopulation | Iterable[AnyPopulation],
+    n: int | Iterable[int],
+    effect: str | None = None,
+    at: At = None,
 ) -> list[Condition]:
-    sizes = [_checks.count("n", size, MIN_N, MAX_N) for size in _listed("n", n)]
-    conditions = []
+    sizes, conditions = _listed("n", n), []
     for population in _listed("populations", populations):
-        if not isinstance(population, Population):
-            raise ValueError(
-                f"populations must hold Population objects, not a {type(population).__name__}. To "
-                "plan from the result of a study, pass fit.population()."
-            )
+        first = _condition(population, effect, at)
+        conditions += [replace(first, n=_checks.count("n", size, first.n, MAX_N)) for size in sizes]
+    return conditions
+
+
+def _condition(population: AnyPopulation, effect: str | None, at: At) -> Condition:
+    """At the smallest n that the model allows."""
+    if isinstance(population, Population):
+        if effect not in (None, "x -> m -> y") or at is not None:
+            raise ValueError("A Population has one effect; effect= and at= need a PathPopulation.")
         shown = ("a", "b", "c_prime", "errors", "binary_x", "indirect")
         columns = {name: getattr(population, name) for name in shown}
-        conditions += [
-            Condition(
-                partial(draw, population), size, population.indirect, _identity(population), columns
-            )
-            for size in sizes
-        ]
-    return conditions
+        source = partial(draw, population)
+        return Condition(source, MIN_N, population.indirect, _identity(population), columns)
+    if not isinstance(population, PathPopulation):
+        raise ValueError(
+            "populations must hold Population or PathPopulation objects, not a "
+            f"{type(population).__name__}. To plan from a study's result, pass fit.population()."
+        )
+    generator, entry = population.generator, population.catalogue.find(effect)
+    formula = population.catalogue.formula(entry, at)
+    where = ", ".join(f"{name} = {value}" for name, value in (at or {}).items())
+    label, truth = entry.label + f" at {where}" * bool(where), generator.truth(formula)
+    return Condition(
+        generator.draw,
+        len(generator.model.columns) + 2,
+        truth,
+        f"{population.identity} {label} of {generator.model.causes} on {entry.outcome}",
+        {"population": repr(population), "effect": label, "indirect": truth},
+        generator.model,
+        formula,
+        stream=population.identity,
+    )
 
 
 def plan_of(

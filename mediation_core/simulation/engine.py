@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from mediation_core import _checks
-from mediation_core.population.single import Population
 from mediation_core.simulation import measures, runner
 from mediation_core.simulation.checkpoint import Checkpoint, Piece, stored_seed
 from mediation_core.simulation.design import (
+    AnyPopulation,
+    At,
     Chunk,
     Condition,
     Methods,
@@ -25,12 +26,16 @@ from mediation_core.simulation.design import (
 )
 from mediation_core.simulation.replicate import outcomes
 
+DEFAULT_METHODS = ("sobel", "product", "percentile")
+
 
 def simulate(
-    populations: Population | Iterable[Population],
+    populations: AnyPopulation | Iterable[AnyPopulation],
     *,
     n: int | Iterable[int],
-    methods: Methods = ("sobel", "product", "percentile"),
+    effect: str | None = None,
+    at: At = None,
+    methods: Methods = DEFAULT_METHODS,
     levels: float | Iterable[float] = 0.95,
     n_reps: int = 1000,
     n_resamples: int = 1000,
@@ -46,13 +51,18 @@ def simulate(
 
     Parameters
     ----------
-    populations : Population, or several
+    populations : Population or PathPopulation, or several
     n : int, or several
         The sample sizes.
+    effect : str, optional
+        An effect of a `PathPopulation`, named as in a result. By default, the indirect effect.
+    at : dict, optional
+        The value of each moderator that the effect depends on.
     methods : list, or dict by the names to show
         Names of built-in intervals and tests, or functions ``method(effect, level)`` of an
         `Effect` that return ``(low, high)``, or a boolean array of rejections. A sample where a
         method gives NaN or raises is counted in `failed`, and still serves the other methods.
+        The default leaves out "product" for an effect that is no product of two paths.
     levels : float, or several
         Confidence levels. A test rejects at alpha = 1 - level.
     n_reps : int
@@ -87,7 +97,9 @@ def simulate(
     2  100  sobel    1000       0
     3  100     bc    1000       0
     """
-    conditions = conditions_of(populations, n)
+    conditions = conditions_of(populations, n, effect, at)
+    if methods is DEFAULT_METHODS and any([*map(len, c.formula.routes)] != [2] for c in conditions):
+        methods = ("sobel", "percentile")
     if rng is None and checkpoint is not None:
         rng = stored_seed(checkpoint)
     plan = plan_of(methods, levels, n_reps, n_resamples, _checks.seed_of(rng))
@@ -130,7 +142,13 @@ def tabulate(
     return table
 
 
-def every_outcome(conditions: list[Condition], plan: Plan) -> np.ndarray:
+def every_outcome(
+    conditions: list[Condition],
+    plan: Plan,
+    *,
+    executor: Executor | None = None,
+    strict: bool = True,
+) -> np.ndarray:
     """The samples behind `tabulate`'s table, for analyses that pair the methods.
 
     The shape is (conditions, methods, levels, 3, n_reps): low, high and rejected.
@@ -139,12 +157,12 @@ def every_outcome(conditions: list[Condition], plan: Plan) -> np.ndarray:
     with runner.progress_bar(len(conditions) * plan.n_reps, True) as advance:
 
         def receive(chunk: Chunk, result: Piece) -> None:
-            if result[1]:
+            if result[1] and strict:
                 raise RuntimeError(f"A method raised: {result[1]}")
             parts[chunk.position].append(result[0])
             advance(chunk.size)
 
-        runner.run(outcomes, plan, chunks(conditions, plan.n_reps), receive)
+        runner.run(outcomes, plan, chunks(conditions, plan.n_reps), receive, executor=executor)
     return np.array([np.concatenate(part, axis=-1) for part in parts])
 
 

@@ -6,6 +6,7 @@ over it of the product of two conditional powers.
 """
 
 import functools
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtri, gammaln, ndtr, stdtrit
@@ -16,7 +17,10 @@ NODES = 160
 NEGLECTED = 1e-14  # the mass left out in each tail
 
 
-def joint_significance_power(population: Population, n: int, level: float) -> float:
+def joint_significance_power(population: Population, n: int, level: Any) -> Any:
+    """At one level, or at each of an array of them."""
+    if np.ndim(level):
+        return np.array([joint_significance_power(population, n, one) for one in level])
     sd_m, sd_y = population.error_sds
     spread_x, weight_x = _binary_spread(n) if population.binary_x else _chi(n - 1)
     residual_m, weight_m = _chi(n - 2)

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from mediation_core._checks import NotDefinedError
+from mediation_core.estimation.choice import estimate
 from mediation_core.estimation.effect import Effect
-from mediation_core.estimation.samples import Samples, draw_keys
+from mediation_core.estimation.samples import draw_keys
 from mediation_core.intervals.table import METHODS, TESTS
 from mediation_core.simulation.design import Chunk, Plan
 
@@ -33,8 +35,8 @@ def outcomes(
     errors: dict[str, str] = {}
 
     def effect_in(part: slice) -> Effect:
-        model, robust = condition.model, condition.robust
-        samples = Samples(data[part], keys[part], plan.n_resamples, model=model, robust=robust)
+        model, how = condition.model, condition.fitting
+        samples = estimate(data[part], keys[part], plan.n_resamples, model, how)
         return Effect(samples, condition.formula)
 
     def apply(row: int, label: str, effect: Effect, part: slice) -> None:
@@ -43,6 +45,8 @@ def outcomes(
             try:
                 returned = _function(method)(effect, level)
             except Exception as error:
+                if isinstance(method, str) and isinstance(error, NotDefinedError):
+                    raise NotDefinedError(f"{method!r} is not defined here. {error}") from None
                 if isinstance(method, str):
                     raise
                 errors.setdefault(label, f"{type(error).__name__}: {error}")
@@ -58,7 +62,7 @@ def outcomes(
         group = [
             (row, label)
             for row, (label, method) in enumerate(plan.methods.items())
-            if _needs_paths_only(method) == light
+            if needs_paths_only(method) == light
         ]
         for start in range(0, chunk.size if group else 0, size):
             if stop is not None and stop.is_set():
@@ -84,7 +88,7 @@ def _keep_freed_memory() -> None:
     np.empty(30_000_000, np.uint8)
 
 
-def _needs_paths_only(method: str | Callable) -> bool:
+def needs_paths_only(method: str | Callable) -> bool:
     return isinstance(method, str) and (method in TESTS or METHODS[method].source == "paths")
 
 

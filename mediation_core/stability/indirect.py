@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -190,21 +191,27 @@ def _choose_test(test: str | None, name: str, formula: Formula) -> str:
 
 def read(fit: Mediation, effect: str | None, test: str | None) -> IndirectEffect:
     record, samples = fit.record, fit.record.samples
-    if not isinstance(samples, Samples):
-        raise ValueError("Stability needs the rows of data, which a summary lacks; use mediate().")
+    record.require_least_squares("stability analysis")
+    record.require_products_of_paths("stability analysis")
     if samples.robust:
         raise ValueError(
             "This result has robust standard errors (HC3), and these diagnostics are for the "
             "classical ones. Call mediate again with se='ols'."
         )
-    entry = record.catalogue.find(effect)
+    entry = record.single_valued(effect, "a stability analysis")
     if entry.kind in ("direct", "total"):
         raise ValueError(
             f"{effect!r} is one coefficient of a regression, not an indirect effect. "
             "Fit that regression with statsmodels, and pass it with term=."
         )
     name, formula = entry.label, record.catalogue.formula(entry)
-    names = {arrow: label for label, arrow in record.named(formula.arrows).items()}
+    names = record.named(formula.arrows)
+    for one, other in combinations(formula.arrows, 2):
+        if one.predictors != other.predictors and samples.fitted.correlated(one, other):
+            raise ValueError(
+                f"{name!r} combines mediators whose equations have different predictors, which "
+                "these formulas do not cover. Examine each route with effect=."
+            )
     found = IndirectEffect(
         effect=name,
         labels=record.rows.used,

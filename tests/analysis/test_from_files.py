@@ -45,7 +45,7 @@ def test_three_labelled_codes_are_groups_until_the_user_says_otherwise(sav):
     confirmed = analyse(mc.read_data(sav), "arm", categorical="arm")
     for fit in (guessed, confirmed, analyse(mc.read_data(sav, groups="arm"), "arm")):
         pd.testing.assert_frame_equal(fit.effects, expected)
-    assert analyse(mc.read_data(sav, groups=[]), "arm").a == analyse(CLEAN, "arm").a
+    assert analyse(mc.read_data(sav, groups=[]), "arm").a == analyse(CLEAN, "arm", numeric="arm").a
 
 
 def test_an_ordinal_labelled_x_is_numbers(sav):

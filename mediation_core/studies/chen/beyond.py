@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from mediation_core import Population, _checks
+from mediation_core.estimation.choice import Fitting
 from mediation_core.intervals.table import INTERVALS
 from mediation_core.simulation.checkpoint import Checkpoint
 from mediation_core.simulation.design import Condition, Plan, conditions_of, plan_of
@@ -138,7 +139,9 @@ def hc3_in_both_designs() -> pd.DataFrame:
 
 
 def run_with_hc3(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
-    conditions = [replace(c, robust=True) for c in conditions_of(POPULATIONS, ALL_SIZES)]
+    conditions = [
+        replace(c, fitting=Fitting(robust=True)) for c in conditions_of(POPULATIONS, ALL_SIZES)
+    ]
     plan = plan_of(WITH_HC3, 0.95, n_reps, N_RESAMPLES, seed)
     return _tabulate(conditions, plan, folder, with_hc3=False)
 
@@ -151,5 +154,5 @@ def _tabulate(
     )
     if not with_hc3:
         return table
-    robust = [replace(condition, robust=True) for condition in conditions]
+    robust = [replace(condition, fitting=Fitting(robust=True)) for condition in conditions]
     return pd.concat([table, tabulate(robust, replace(plan, methods=dict(WITH_HC3)))])

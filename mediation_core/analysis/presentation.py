@@ -1,0 +1,114 @@
+"""How a result shows itself: in print, in a write-up and in figures."""
+
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING
+
+from mediation_core import _checks
+from mediation_core.analysis import conditional, summary, tables
+from mediation_core.analysis.fitted import At
+from mediation_core.analysis.inferences import Inferences
+from mediation_core.intervals.table import interval_method
+from mediation_core.model.system import Factor
+from mediation_core.reporting import overview
+from mediation_core.reporting.records import Results
+from mediation_core.reporting.report import Report
+from mediation_core.reporting.writeup import Writer
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class Presentation(Inferences):
+    def report(
+        self,
+        method: str | None = None,
+        *,
+        level: float = 0.95,
+        names: Mapping[Hashable, str] | None = None,
+        decimals: int = 2,
+    ) -> Report:
+        """An APA-style paragraph and table, for Markdown, LaTeX or HTML.
+
+        `names` maps columns to the words to use for them. A number too small for `decimals`
+        keeps two significant digits.
+        """
+        level = _checks.level(level)
+        decimals = _checks.count("decimals", decimals, 1, 10)
+        results = summary.results(self.record, self._method(method), level)
+        summary.require_every_interval(results)
+        return Writer(results, names or {}, decimals).report()
+
+    def plot_diagram(self, *, ax: "Axes | None" = None) -> "Figure":
+        """Draw the path diagram."""
+        from mediation_core.reporting import figures
+
+        return figures.diagram(self.record.model, tables.paths(self.record), ax)
+
+    def plot_bootstrap(
+        self,
+        method: str = "percentile",
+        *,
+        level: float = 0.95,
+        effect: str | None = None,
+        at: At = None,
+        ax: "Axes | None" = None,
+    ) -> "Figure":
+        """Draw the bootstrap distribution, with one method's limits."""
+        from mediation_core.reporting import figures
+
+        fit, method = self.record, self._method(method)
+        self.interval(method, level=level, effect=effect, at=at)  # raises where it is not defined
+        line = tables.line(
+            fit, fit.catalogue.find(effect), fit.effect(effect, at=at), method, level
+        )
+        draws, title = self.bootstrap(effect=effect, at=at), interval_method(method).title
+        return figures.bootstrap_distribution(draws, line, title, level, ax)
+
+    def plot_intervals(
+        self,
+        *,
+        level: float = 0.95,
+        effect: str | None = None,
+        at: At = None,
+        ax: "Axes | None" = None,
+    ) -> "Figure":
+        """Draw all the intervals side by side."""
+        from mediation_core.reporting import figures
+
+        table = self.intervals(level=level, effect=effect, at=at).dropna(subset="low")
+        label, estimate = (
+            self.record.catalogue.find(effect).label,
+            self.record.effect(effect, at=at).estimate,
+        )
+        return figures.intervals(table, label, estimate[0], level, ax)
+
+    def plot_conditional(
+        self,
+        effect: str | None = None,
+        *,
+        at: At = None,
+        method: str | None = None,
+        level: float = 0.95,
+        ax: "Axes | None" = None,
+    ) -> "Figure":
+        """Draw the moderated effects along a moderator, with their Johnson–Neyman boundaries.
+
+        By default those are the specific indirect effects. A second moderator gives a curve for
+        each of its values in `at`, or each of its usual ones.
+        """
+        from mediation_core.reporting import figures
+
+        level, method = _checks.level(level), self._method(method)
+        curves = conditional.curves(self.record, effect, at, method, level)
+        seen = self.record.rows.values.get(Factor(curves[0].moderator))
+        return figures.conditional(curves, seen, level, ax)
+
+    def __repr__(self) -> str:
+        return overview.as_text(self._results())
+
+    def _repr_html_(self) -> str:
+        return overview.as_html(self._results())
+
+    def _results(self) -> Results:
+        return summary.results(self.record, self._method(None), 0.95)

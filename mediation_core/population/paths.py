@@ -1,0 +1,210 @@
+"""The population of any path model."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import logit, ndtri
+
+from mediation_core import _checks
+from mediation_core.model.building import build
+from mediation_core.model.catalogue import Catalogue
+from mediation_core.model.equations import Equation, Term, parse_terms
+from mediation_core.model.system import Model
+from mediation_core.population.generator import Generator
+from mediation_core.population.single import MAX_SAMPLE
+from mediation_core.population.sources import Sources, standardize
+
+Numbers = Mapping[Any, float] | None
+
+
+class PathPopulation:
+    """Any recursive model with known coefficients, for `simulate`, `power` and `sample_size`.
+
+    By default the causes (every variable without an equation) and the errors are independent
+    and standard normal.
+
+    Parameters
+    ----------
+    equations : dict
+        For each outcome, a dict from its predictors to their coefficients. "x:w" is a product.
+    x, y : name, or a list of names
+        The cause and the outcome, between which the effects run.
+    standardized : bool
+        Give every variable mean 0 and variance 1, by choosing the errors' variances, as Caron
+        and Valois (2018) do. A product is that of the standardized variables.
+    correlations : dict, optional
+        From pairs of causes, or pairs of outcomes for their errors, to correlations.
+    binary : list or dict, optional
+        The variables that are 0 or 1, each with its chance of a 1 (one half, in a list). For a
+        mediator or outcome that is the chance when its predictors are all 0.
+    link : {"logit", "probit"}
+        The scale of the coefficients of a binary mediator or outcome.
+    contrast : two numbers, optional
+        The values of X that natural effects compare: by default 0 and 1.
+    means, sds : dict, optional
+        Those of a cause; for a variable with an equation, its intercept and its error's SD.
+    errors : {"normal", "skewed", "heavy_tailed"}
+        The shape of the errors, as in `Population`.
+
+    Examples
+    --------
+    >>> import mediation_core as mc
+    >>> paths = {"m": {"x": 0.3, "w": 0.1, "x:w": 0.2}, "y": {"m": 0.5, "x": 0.1}}
+    >>> pop = mc.PathPopulation(paths, x="x", y="y")
+    >>> pop.true_effect("index: x -> m -> y by w"), pop.true_effect(at={"w": 1})
+    (0.1, 0.25)
+    >>> list(pop.sample(100, rng=1))
+    ['x', 'w', 'm', 'y']
+    """
+
+    def __init__(
+        self,
+        equations: Mapping[str, Mapping[str, float]],
+        *,
+        x: str | Iterable[str],
+        y: str | Iterable[str],
+        standardized: bool = False,
+        correlations: Numbers = None,
+        binary: Iterable[str] | Numbers = None,
+        link: str = "logit",
+        contrast: tuple[float, float] | None = None,
+        means: Numbers = None,
+        sds: Numbers = None,
+        errors: str = "normal",
+    ) -> None:
+        slopes = _coefficients(equations)
+        shares = binary if isinstance(binary, Mapping) else dict.fromkeys(_names(binary), 0.5)
+        shares = {v: _checks.proportion(f"The chance that {v!r} is 1", shares[v]) for v in shares}
+        links = dict.fromkeys(shares.keys() & slopes.keys(), _checks.link(link))
+        if contrast is not None:
+            contrast = _checks.pair("contrast", contrast, _checks.number)
+        written = [Equation(outcome, tuple(terms)) for outcome, terms in slopes.items()]
+        model = build(written, _names(x), _names(y), links, contrast)
+        means, sds = (
+            _numbers("means", means, _checks.number),
+            _numbers("sds", sds, _checks.positive),
+        )
+        for name in {*shares, *means, *sds} - model.upstream.keys():
+            raise _checks.unknown("variable", name, model.upstream)
+        for name in shares.keys() & {*means, *sds}:
+            raise ValueError(f"{name!r} is binary, so its chance of a 1 sets its mean and SD.")
+        if standardized and (means or sds or links):
+            raise ValueError(
+                "standardized=True sets every mean and SD, so it goes with neither means, sds "
+                "nor a binary mediator or outcome."
+            )
+
+        matrix, intercepts = np.zeros([len(model.columns)] * 2), np.zeros(len(model.columns))
+        for outcome, terms in model.equations:
+            i = model.position(outcome)
+            matrix[i, [model.positions[term][0] for term in terms]] = list(slopes[outcome].values())
+            intercepts[i] = means.get(outcome, 0.0)
+            if outcome in links:
+                intercepts[i] = (logit if link == "logit" else ndtri)(shares[outcome])
+        if not standardized:
+            means = means | shares
+            sds |= {name: math.sqrt(p * (1 - p)) for name, p in shares.items() if name not in links}
+        pairs = _numbers("correlations", correlations, _checks.number)
+        sources = Sources(model, shares, means, sds, pairs, errors, whole=not standardized)
+        generator = Generator(model, matrix, intercepts, sources.causes, sources.errors)
+        if standardized:
+            standardize(generator, sources)
+        options = {"standardized": standardized, "correlations": pairs, "binary": shares}
+        options |= {"links": links, "contrast": contrast, "errors": errors.replace("normal", "")}
+        self._begin(generator, options | {"means": means, "sds": sds})
+
+    def _begin(self, generator: Generator, options: dict[str, Any]) -> None:
+        def in_order(value: Any) -> Any:
+            return sorted(value.items()) if isinstance(value, dict) else value
+
+        # The engine reads these three. They are not part of the stable interface.
+        self.generator, self.catalogue = generator, Catalogue(generator.model)
+        given = [(name, in_order(value)) for name, value in sorted(options.items()) if value]
+        self.identity = f"{_written(generator, repr)} {given}"
+
+    @property
+    def indirect(self) -> float:
+        """The true indirect effect; with several mediators, their total."""
+        return self.true_effect()
+
+    @property
+    def effects(self) -> pd.Series:
+        """The true value of each effect that has a single one, by name."""
+        labels = [label for label, entry in self.catalogue.entries.items() if not entry.moderators]
+        return pd.Series(
+            map(self.true_effect, labels), pd.Index(labels, name="effect"), name="true"
+        )
+
+    def true_effect(
+        self, effect: str | None = None, *, at: Mapping[str, Any] | None = None
+    ) -> float:
+        """An effect, named as in a result, at given values of any moderators.
+
+        A natural effect that is no product of paths is averaged over a million draws.
+        """
+        return self.generator.truth(self.catalogue.formula(self.catalogue.find(effect), at))
+
+    def sample(self, n: int, *, rng: _checks.Seed = None) -> pd.DataFrame:
+        """Draw `n` people (at most 50 million), with a column for each variable."""
+        model, n = self.generator.model, _checks.count("n", n, 1, MAX_SAMPLE)
+        source = rng if isinstance(rng, np.random.Generator) else _checks.seed_of(rng)
+        data = self.generator.draw(1, n, np.random.default_rng(source))[0]
+        return pd.DataFrame({name: _variable(model, name, data) for name in model.upstream})
+
+    def __repr__(self) -> str:
+        return _written(self.generator, "{:.3g}".format)
+
+
+class PilotPopulation(PathPopulation):
+    """A fitted model as a population, whose causes are drawn from the study's participants."""
+
+    def __init__(self, generator: Generator, source: str) -> None:
+        self._begin(generator, {"pilot": source, "contrast": generator.model.contrast})
+
+
+def _variable(model: Model, name: str, data: np.ndarray) -> Any:
+    columns = data[model.positions[(name,)]]
+    if name not in model.groups:
+        return columns[0] + model.centres.get(name, 0.0)
+    codes = np.arange(1, len(columns) + 1) @ columns
+    return pd.Categorical.from_codes(codes.astype(int), model.groups[name])
+
+
+def _written(generator: Generator, number: Any) -> str:
+    model, equations = generator.model, []
+    for outcome, predictors in model.predictors.items():
+        slopes = generator.slopes[model.position(outcome)].tolist()
+        right = " + ".join(f"{number(slopes[i] + 0.0)} {model.names[i]}" for i in predictors)
+        equations.append(f"{outcome} ~ {right}".replace("+ -", "- "))
+    return "; ".join(equations)
+
+
+def _coefficients(equations: Any) -> dict[str, dict[Term, float]]:
+    if not isinstance(equations, Mapping) or not all(
+        isinstance(e, Mapping) for e in equations.values()
+    ):
+        raise ValueError(
+            "equations must be a dict of dicts, as in {'m': {'x': 0.3}, 'y': {'m': 0.4}}."
+        )
+    found: dict[str, dict[Term, float]] = {str(outcome): {} for outcome in equations}
+    for outcome, right in equations.items():
+        for key, value in right.items():
+            is_name = key in equations or not set(str(key)) & set(":*+`")
+            term, *more = [(str(key),)] if is_name else parse_terms(key, key)
+            if more or set(term) in map(set, found[str(outcome)]):
+                raise ValueError(f"{key!r} must be one term, given once; write a product as 'x:w'.")
+            found[str(outcome)][term] = _checks.number(f"The coefficient of {key!r}", value)
+    return found
+
+
+def _names(names: Any) -> list[str]:
+    return [names] if isinstance(names, str) else [str(name) for name in names or ()]
+
+
+def _numbers(name: str, given: Any, check: Any) -> dict[Any, float]:
+    if given is not None and not isinstance(given, Mapping):
+        raise ValueError(f"{name} must be a dict, not a {type(given).__name__}.")
+    return {key: check(f"{name}[{key!r}]", value) for key, value in (given or {}).items()}
