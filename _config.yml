@@ -50,7 +50,8 @@ sphinx:
       book/18-significance-reversal: 20-significance-reversal.html
       book/19-fragile-indirect-effect: 21-fragile-indirect-effect.html
       book/20-several-mediators: 07-several-mediators.html
-      book/21-your-own-data: 22-your-own-data.html
+      book/21-your-own-data: 27-your-own-data.html
+      book/22-your-own-data: 27-your-own-data.html
       book/22-replication-report: report/index.html
     myst_heading_anchors: 3
     nb_merge_streams: true

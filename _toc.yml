@@ -40,7 +40,7 @@ parts:
   - caption: In practice
     numbered: 1
     chapters:
-      - file: book/22-your-own-data
+      - file: book/27-your-own-data
   - caption: The replication report
     chapters:
       - file: book/report/index

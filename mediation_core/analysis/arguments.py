@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mediation_core import _checks
+from mediation_core import checks
 
 Names = Hashable | Iterable[Hashable]
 
@@ -77,4 +77,4 @@ def _no_column(data: pd.DataFrame, name: Hashable) -> ValueError:
             f"{name!r} is a product (an interaction), not a column. For moderation pass model= "
             "and w=, or write the equations for path_model."
         )
-    return _checks.unknown("column", name, data.columns)
+    return checks.unknown("column", name, data.columns)

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from mediation_core import _checks
-from mediation_core._checks import NotDefinedError
+from mediation_core import checks
 from mediation_core.analysis import inference, regressions
 from mediation_core.analysis.fitted import Fitted
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation.choice import Fitting
 from mediation_core.estimation.effect import Effect
 from mediation_core.intervals.table import INTERVALS, TESTS
@@ -21,7 +21,7 @@ from mediation_core.simulation.design import Condition, Methods
 def generator_of(fit: Fitted, errors: str, *, as_pilot: bool = False) -> Generator:
     """The study's own causes, with the other variables drawn from its regressions."""
     if errors not in ("residuals", "normal"):
-        raise _checks.unknown("kind of errors", errors, ["residuals", "normal"])
+        raise checks.unknown("kind of errors", errors, ["residuals", "normal"])
     model, data = fit.model, fit.samples.data[0] if as_pilot else _study_data(fit)
     slopes, intercepts = np.zeros((len(data), len(data))), np.zeros(len(data))
     residuals = []

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.files.labels import Labelled, labels_of
 from mediation_core.model.catalogue import group_name
 
@@ -142,7 +142,7 @@ def group_called(column: Column, given: Hashable, names: list[str]) -> str:
     name = group_name(groups[groups.index(given)]) if given in groups else str(given)
     if name not in names:
         known = [group for group in groups if group_name(group) in names]
-        raise _checks.unknown(f"group in {column.name!r} called", given, known)
+        raise checks.unknown(f"group in {column.name!r} called", given, known)
     return name
 
 

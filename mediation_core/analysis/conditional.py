@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mediation_core._checks import NotDefinedError
 from mediation_core.analysis import inference, tables
 from mediation_core.analysis.fitted import At, Fitted
+from mediation_core.checks import NotDefinedError
 from mediation_core.model.catalogue import Entry
 from mediation_core.model.system import Factor, Value
 from mediation_core.reporting.records import Curve, Line

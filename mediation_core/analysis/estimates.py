@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from mediation_core._checks import NotDefinedError
 from mediation_core.analysis import natural, regressions, tables
 from mediation_core.analysis.fitted import Fitted
+from mediation_core.checks import NotDefinedError
 
 
 class PointEstimates:

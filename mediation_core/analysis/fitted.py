@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mediation_core import _checks
-from mediation_core._checks import NotDefinedError
+from mediation_core import checks
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation.effect import Effect
 from mediation_core.estimation.paths import ReportedPaths
 from mediation_core.estimation.samples import NEEDS_ROWS, Estimates
@@ -57,7 +57,7 @@ class Fitted:
     ) -> Effect:
         """An effect by name. The last few are kept, with their sorted resamples."""
         if standardize not in (None, "partial", "complete"):
-            raise _checks.unknown("way to standardize", standardize, [None, "partial", "complete"])
+            raise checks.unknown("way to standardize", standardize, [None, "partial", "complete"])
         if standardize == "complete" and any(len(self.groups(x)) > 2 for x in self.model.causes):
             raise NotDefinedError(
                 "X has three or more groups and so no SD; use standardize='partial'."

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.analysis import soundness
 from mediation_core.analysis.arguments import Names, as_list, as_table, check_roles
 from mediation_core.analysis.fitted import Fitted
@@ -49,7 +49,7 @@ def mediate(
     within: bool = False,
     se: str = "ols",
     n_resamples: int = 5000,
-    rng: _checks.Seed = None,
+    rng: checks.Seed = None,
     n_threads: int | None = None,
 ) -> Mediation:
     """Fit a mediation model: by default a linear one, by least squares on the complete rows.
@@ -121,7 +121,7 @@ def mediate(
     (0.007, 0.518)
     """
     options, data = Options.of(locals()), as_table(data)
-    number = model if model is not None else 6 if _checks.flag("serial", serial) else 4
+    number = model if model is not None else 6 if checks.flag("serial", serial) else 4
     roles = {
         "x": [x],
         "m": as_list("m", m),
@@ -134,7 +134,7 @@ def mediate(
     equations = equations_of(number, str(x), text["m"], str(y), text["covariates"], **moderators)
     if serial and MODELS[number][0] != "serial":
         raise ValueError(f"The mediators of model {number} are not in series; leave serial out.")
-    if _checks.flag("interaction", interaction):
+    if checks.flag("interaction", interaction):
         products = ((str(x), name) for name in text["m"])
         equations[-1] = Equation(str(y), (*equations[-1].terms, *products))
     fit = _fit(data, equations, [str(x)], [str(y)], roles, options, n_resamples, rng, n_threads)
@@ -160,7 +160,7 @@ def path_model(
     within: bool = False,
     se: str = "ols",
     n_resamples: int = 5000,
-    rng: _checks.Seed = None,
+    rng: checks.Seed = None,
     n_threads: int | None = None,
 ) -> Mediation:
     """Fit any recursive system of regressions. The other options are those of `mediate`.
@@ -207,19 +207,19 @@ def _fit(
     roles: dict[str, list[Hashable]],
     options: Options,
     n_resamples: int,
-    rng: _checks.Seed,
+    rng: checks.Seed,
     n_threads: int | None,
 ) -> Fitted:
-    n_resamples = _checks.count("n_resamples", n_resamples, 2, _checks.MAX_RESAMPLES)
-    threads = available_cores() if n_threads is None else _checks.count("n_threads", n_threads, 1)
-    seed, cluster = _checks.seed_of(rng), [] if options.cluster is None else [options.cluster]
+    n_resamples = checks.count("n_resamples", n_resamples, 2, checks.MAX_RESAMPLES)
+    threads = available_cores() if n_threads is None else checks.count("n_threads", n_threads, 1)
+    seed, cluster = checks.seed_of(rng), [] if options.cluster is None else [options.cluster]
     keys = check_roles(data, roles | {"auxiliary": options.auxiliary, "cluster": cluster})
     links = dict.fromkeys(map(str, options.binary), options.link)
     model = build(equations, causes, outcomes, links, options.contrast)
     options.require_supported(model)
     matrix, model, rows = prepare(data, model, keys, options)
     stored = (len(matrix) - (0 if options.fiml else model.n_partialled)) ** 2
-    _checks.count("n_resamples for this model", n_resamples, 2, MAX_STORED // stored)
+    checks.count("n_resamples for this model", n_resamples, 2, MAX_STORED // stored)
     if rows.design.n_clusters * len(matrix) ** 2 > MAX_STORED:
         raise ValueError(f"Clusters times model columns squared can be at most {MAX_STORED:,}.")
     how = Fitting(options.se == "hc3", rows.clusters, options.fiml)

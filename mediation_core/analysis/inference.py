@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mediation_core import _checks
-from mediation_core._checks import NotDefinedError
+from mediation_core import checks
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation.effect import Effect
 from mediation_core.intervals.table import TESTS, interval_method, require_enough_draws
 
@@ -23,7 +23,7 @@ class Interval(NamedTuple):
 
 def interval(effect: Effect, method: str, level: float) -> Interval:
     interval_method(method)
-    require_enough_draws(method, _checks.proportion("level", level), effect.samples.n_resamples)
+    require_enough_draws(method, checks.proportion("level", level), effect.samples.n_resamples)
     return _limits(effect, method, level)
 
 

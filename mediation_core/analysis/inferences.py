@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.analysis import conditional, inference, tables
 from mediation_core.analysis.estimates import PointEstimates
 from mediation_core.analysis.fitted import At
@@ -26,7 +26,7 @@ class Inferences(PointEstimates):
         """A confidence interval for the indirect effect, as a named tuple (low, high)."""
         method = self._method(method)
         chosen = self.record.effect(effect, standardize, at)
-        limits = inference.interval(chosen, method, _checks.level(level))
+        limits = inference.interval(chosen, method, checks.level(level))
         self._warn([method], inference.thin_tail_note(chosen, method, level, limits), at)
         return limits
 
@@ -42,7 +42,7 @@ class Inferences(PointEstimates):
 
         A method that is not defined here has NaN limits, and its note says why.
         """
-        _checks.level(level)
+        checks.level(level)
         chosen = self.record.effect(effect, standardize, at)
         table = pd.DataFrame([tables.by_method(chosen, name, level) for name in INTERVALS])
         table.insert(2, "width", table["high"] - table["low"])
@@ -69,7 +69,7 @@ class Inferences(PointEstimates):
 
     def baron_kenny(self, *, alpha: float = 0.05, effect: str | None = None, at: At = None) -> str:
         """The verdict of the causal steps: "none", "partial" or "complete" mediation."""
-        alpha = _checks.proportion("alpha", alpha)
+        alpha = checks.proportion("alpha", alpha)
         return tables.baron_kenny(self.record, self.record.effect(effect, at=at), alpha)
 
     @property
@@ -86,7 +86,7 @@ class Inferences(PointEstimates):
         method is the SD of the resamples. An effect that is one slope has a t interval, unless
         it is standardized.
         """
-        method, level = self._method(method), _checks.level(level)
+        method, level = self._method(method), checks.level(level)
         lines = tables.effects(self.record, method, level, standardize)
         self._warn([method])
         columns = ["estimate", "low", "high", "p_value", "method", "note", "se"]
@@ -133,7 +133,7 @@ class Inferences(PointEstimates):
         instead, which may also be a total, a contrast or an index.
         """
         method = self._method(method)
-        table = conditional.table(self.record, effect, at, method, _checks.level(level))
+        table = conditional.table(self.record, effect, at, method, checks.level(level))
         self._warn([method], at=at)
         return table
 
@@ -152,7 +152,7 @@ class Inferences(PointEstimates):
         intervals are pointwise. With two moderators, `at` fixes one.
         """
         method = self._method(method)
-        regions = conditional.johnson_neyman(self.record, effect, at, method, _checks.level(level))
+        regions = conditional.johnson_neyman(self.record, effect, at, method, checks.level(level))
         self._warn([method], at=at)
         return regions
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mediation_core._checks import NotDefinedError
 from mediation_core.analysis import tables
 from mediation_core.analysis.fitted import Fitted
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation.effect import Effect
 from mediation_core.model.catalogue import NATURAL
 from mediation_core.reporting.records import Line

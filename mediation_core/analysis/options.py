@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.analysis.arguments import as_list
 from mediation_core.model.system import Model
 
@@ -30,13 +30,13 @@ class Options:
         for name in ("categorical", "numeric", "binary", "auxiliary"):
             given[name] = as_list(name, given[name])
         for name in ("center", "within"):
-            _checks.flag(name, given[name])
+            checks.flag(name, given[name])
         for name, known in [("se", ["ols", "hc3"]), ("missing", ["drop", "fiml"])]:
             if not isinstance(given[name], str) or given[name] not in known:
-                raise _checks.unknown(f"kind of {name}", given[name], known)
+                raise checks.unknown(f"kind of {name}", given[name], known)
         if given["contrast"] is not None:
-            given["contrast"] = _checks.pair("contrast", given["contrast"], lambda _, value: value)
-        _checks.link(given["link"])
+            given["contrast"] = checks.pair("contrast", given["contrast"], lambda _, value: value)
+        checks.link(given["link"])
         return cls(**given)
 
     @property

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.analysis import cautions, soundness
 from mediation_core.analysis.columns import Column, dummies, group_called, read_column
 from mediation_core.analysis.fitted import Rows
@@ -114,7 +114,7 @@ def _as_coded(model: Model, values: Values, groups: dict, x: Column, options: Op
         low, high = (group_called(x, value, list(groups[x.name])) for value in options.contrast)
         contrast = low, high
     elif options.contrast:
-        contrast = _checks.pair("contrast", options.contrast, _checks.number)
+        contrast = checks.pair("contrast", options.contrast, checks.number)
     elif model.contrast:
         contrast = groups.get(x.name) or two_valued.get(x.name, model.contrast)
         if len(contrast) > 2:

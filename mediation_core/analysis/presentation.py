@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.analysis import conditional, summary, tables
 from mediation_core.analysis.fitted import At
 from mediation_core.analysis.inferences import Inferences
@@ -33,8 +33,8 @@ class Presentation(Inferences):
         `names` maps columns to the words to use for them. A number too small for `decimals`
         keeps two significant digits.
         """
-        level = _checks.level(level)
-        decimals = _checks.count("decimals", decimals, 1, 10)
+        level = checks.level(level)
+        decimals = checks.count("decimals", decimals, 1, 10)
         results = summary.results(self.record, self._method(method), level)
         summary.require_every_interval(results)
         return Writer(results, names or {}, decimals).report()
@@ -99,7 +99,7 @@ class Presentation(Inferences):
         """
         from mediation_core.reporting import figures
 
-        level, method = _checks.level(level), self._method(method)
+        level, method = checks.level(level), self._method(method)
         curves = conditional.curves(self.record, effect, at, method, level)
         seen = self.record.rows.values.get(Factor(curves[0].moderator))
         return figures.conditional(curves, seen, level, ax)

@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.analysis.fitted import Fitted, Rows
 from mediation_core.analysis.result import Mediation
 from mediation_core.estimation.paths import ReportedPaths
@@ -28,7 +28,7 @@ def from_summary(
     sd_x: float | None = None,
     sd_y: float | None = None,
     n_resamples: int = 100_000,
-    rng: _checks.Seed = None,
+    rng: checks.Seed = None,
 ) -> Mediation:
     """Analyse a single-mediator model from its published estimates.
 
@@ -66,20 +66,20 @@ def from_summary(
         "c": (model.total(0, "Y"), c, se_c),
     }
     slopes = {
-        arrow: (_checks.number(name, slope), _checks.positive(f"se_{name}", se))
+        arrow: (checks.number(name, slope), checks.positive(f"se_{name}", se))
         for name, (arrow, slope, se) in given.items()
         if arrow and (name in ("a", "b") or slope is not None or se is not None)
     }
     sds = {
-        variable: _checks.positive(name, sd)
+        variable: checks.positive(name, sd)
         for variable, name, sd in [(0, "sd_x", sd_x), (2, "sd_y", sd_y)]
         if sd is not None
     }
-    n_covariates = _checks.count("n_covariates", n_covariates, 0)
-    n = None if n is None else _checks.count("n", n, 5 + n_covariates)
-    n_resamples = _checks.count("n_resamples", n_resamples, 2, _checks.MAX_RESAMPLES)
+    n_covariates = checks.count("n_covariates", n_covariates, 0)
+    n = None if n is None else checks.count("n", n, 5 + n_covariates)
+    n_resamples = checks.count("n_resamples", n_resamples, 2, checks.MAX_RESAMPLES)
     paths = ReportedPaths(slopes, sds, math.inf if n is None else n - 1 - n_covariates)
-    seed = _checks.seed_of(rng)
+    seed = checks.seed_of(rng)
     estimates = Estimates(paths, n, n_resamples, draw_keys(np.random.default_rng(seed), 1))
     for caution in (cautions := _mismatch(a, b, c, c_prime)):
         warnings.warn(caution, stacklevel=2)

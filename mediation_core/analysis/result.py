@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import pandas as pd
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.analysis import calibration
 from mediation_core.analysis.fitted import At
 from mediation_core.analysis.presentation import Presentation
@@ -59,7 +59,7 @@ class Mediation(Presentation):
         `mediator` is the confounded one, by default the last on the effect's route. The errors
         of any others are still taken to be uncorrelated with the error of Y.
         """
-        return Sensitivity(self.record, effect, at, mediator, _checks.level(level))
+        return Sensitivity(self.record, effect, at, mediator, checks.level(level))
 
     def calibrate(
         self,
@@ -71,7 +71,7 @@ class Mediation(Presentation):
         errors: str = "residuals",
         n_reps: int = 1000,
         n_resamples: int = 1000,
-        rng: _checks.Seed = None,
+        rng: checks.Seed = None,
     ) -> pd.DataFrame:
         """Simulate this study as estimated, and with each path of the effect set to zero in turn.
 
@@ -84,7 +84,7 @@ class Mediation(Presentation):
         conditions = list(calibration.scenarios(self.record, chosen, errors))
         methods = calibration.usable_methods(chosen, methods)
         return tabulate(
-            conditions, plan_of(methods, level, n_reps, n_resamples, _checks.seed_of(rng))
+            conditions, plan_of(methods, level, n_reps, n_resamples, checks.seed_of(rng))
         )
 
     def population(self) -> PathPopulation:

@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mediation_core import _checks
-from mediation_core._checks import NotDefinedError
+from mediation_core import checks
 from mediation_core.analysis import inference
 from mediation_core.analysis.fitted import At, Fitted
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation.paths import Paths, weighted
 from mediation_core.estimation.regressions import Regressions
 from mediation_core.intervals.quantiles import quantile, tails
@@ -106,7 +106,7 @@ class Sensitivity:
             )
         mediator = chain[-2] if confounded is None else str(confounded)
         if mediator not in mediators:
-            raise _checks.unknown("mediator", confounded, mediators)
+            raise checks.unknown("mediator", confounded, mediators)
         for name in {name for term in fit.model.products for name in term}:
             if mediator in {name, *fit.model.upstream[name]}:
                 raise NotDefinedError(

@@ -4,9 +4,9 @@ import contextlib
 import math
 from dataclasses import replace
 
-from mediation_core._checks import NotDefinedError
 from mediation_core.analysis import conditional, inference, natural, regressions, seeds, tables
 from mediation_core.analysis.fitted import Fitted
+from mediation_core.checks import NotDefinedError
 from mediation_core.intervals.table import interval_method
 from mediation_core.reporting.records import ClassicalTests, Line, Method, Results
 

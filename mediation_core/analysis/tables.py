@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from mediation_core._checks import NotDefinedError
 from mediation_core.analysis import inference
 from mediation_core.analysis.cautions import FEW_ROWS
 from mediation_core.analysis.fitted import Fitted
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation.effect import Effect
 from mediation_core.intervals.normal import second_order_se
 from mediation_core.intervals.table import METHODS, interval_method

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._output import building_book, in_notebook, publish, require_text
+from .output import building_book, in_notebook, publish, require_text
 from .style import captioned, data_uri, image_html, rasterize, show
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ the code is meant to get other numbers.
 import warnings
 from decimal import Decimal, InvalidOperation
 
-from ._output import building_book
+from .output import building_book
 
 
 def quoted(value: float, text: str) -> None:

@@ -8,7 +8,7 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from ..reporting.colors import COLORS
-from ._output import publish, require_text
+from .output import publish, require_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._output import publish, require_text
+from .output import publish, require_text
 
 DEFAULT_DIGITS = 3
 

@@ -26,7 +26,7 @@ def kernel(*, inline: bool = False, reorder_sums: bool = False) -> Callable[[Cal
         compiled = numba.njit(**options)(function)
         # It raises if neither the package's folder nor the user's cache is writable.
         with contextlib.suppress(RuntimeError, OSError):
-            compiled._cache = _Cache(function)  # cache=True would put numba's own here
+            compiled._cache = _Cache(function)  # noqa: SLF001 (cache=True puts numba's own here)
         return compiled
 
     return compile_later

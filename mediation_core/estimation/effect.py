@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from mediation_core._checks import NotDefinedError
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation.paths import Paths
 from mediation_core.estimation.samples import Estimates
 from mediation_core.model.catalogue import INDIRECT

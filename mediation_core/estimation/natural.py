@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.linalg import block_diag
 
-from mediation_core._checks import NotDefinedError
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation import natural_kernels as kernels
 from mediation_core.estimation.paths import Paths, weighted
 from mediation_core.estimation.reweighting import NUDGE, Estimator

@@ -8,7 +8,7 @@ from operator import add
 import numpy as np
 from scipy.special import stdtr
 
-from mediation_core._checks import NotDefinedError
+from mediation_core.checks import NotDefinedError
 from mediation_core.model.system import Arrow
 
 

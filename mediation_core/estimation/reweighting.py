@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mediation_core._checks import NotDefinedError
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation import kernels
 from mediation_core.estimation.paths import Paths, Spread
 from mediation_core.estimation.samples import Estimates

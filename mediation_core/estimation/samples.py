@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mediation_core._checks import NotDefinedError
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation import kernels
 from mediation_core.estimation.paths import Paths
 from mediation_core.estimation.regressions import Regressions, RobustRegressions

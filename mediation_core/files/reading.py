@@ -9,7 +9,7 @@ from typing import IO, Any
 
 import pandas as pd
 
-from .._checks import count, unknown
+from ..checks import count, unknown
 from . import (
     cleaning,
     decimals,

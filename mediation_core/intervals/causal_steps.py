@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mediation_core._checks import NotDefinedError
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation.effect import Effect
 
 

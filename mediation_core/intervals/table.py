@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from mediation_core import _checks
-from mediation_core._checks import NotDefinedError
+from mediation_core import checks
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation import lattice
 from mediation_core.estimation.effect import Effect
 from mediation_core.intervals import (
@@ -86,7 +86,7 @@ def interval_method(name: str) -> Method:
     if name in TESTS:
         raise ValueError(f"{name!r} is a test and has no interval; ask for its p_value.")
     if name not in METHODS:
-        raise _checks.unknown("method", name, [*METHODS, *TESTS])
+        raise checks.unknown("method", name, [*METHODS, *TESTS])
     return METHODS[name]
 
 

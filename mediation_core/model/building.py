@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.model.equations import Equation, in_causal_order
 from mediation_core.model.system import Model, Value
 
@@ -22,7 +22,7 @@ def build(
             raise ValueError(f"{role} must name one or more different variables.")
         for name in set(names) - known:
             kind = "predictor" if role == "x" else "equation for"
-            raise _checks.unknown(f"{kind} ({role}=)", name, sorted(known))
+            raise checks.unknown(f"{kind} ({role}=)", name, sorted(known))
     for name in [*causes, *outcomes]:
         if not any(name in (chain[0], chain[-1]) for chain in model.chains):
             raise ValueError(f"No path of these equations joins {name!r} to the other of x and y.")

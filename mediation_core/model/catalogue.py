@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mediation_core import _checks
-from mediation_core._checks import NotDefinedError
+from mediation_core import checks
+from mediation_core.checks import NotDefinedError
 from mediation_core.model.equations import spelt
 from mediation_core.model.formula import Formula, Route, Routes, difference
 from mediation_core.model.system import MEANS, SINGLE_MEDIATOR, Arrow, Chain, Model, Value
@@ -67,7 +67,7 @@ class Catalogue:
             for name, entry in self.entries.items():  # as copied from a notebook's table
                 if _bare(label) == _bare(name):
                     return entry
-        raise _checks.unknown("indirect effect", label, self.entries)
+        raise checks.unknown("indirect effect", label, self.entries)
 
     def only(self, *kinds: str) -> Entry:
         """The one effect of the first of these kinds that the model has."""
@@ -132,11 +132,11 @@ class Catalogue:
         if not model.moderators:
             raise ValueError("at= gives values of moderators, and this model has none.")
         if moderator not in model.moderators:
-            raise _checks.unknown("moderator", moderator, model.moderators)
+            raise checks.unknown("moderator", moderator, model.moderators)
         if moderator not in model.groups:
-            return _checks.number(f"The value of {moderator!r}", value)
+            return checks.number(f"The value of {moderator!r}", value)
         if (name := group_name(value)) not in model.groups[moderator]:
-            raise _checks.unknown(f"group in {moderator!r} called", value, model.groups[moderator])
+            raise checks.unknown(f"group in {moderator!r} called", value, model.groups[moderator])
         return name
 
     def _effects_of(self, x: int, y: str) -> Iterator[Entry]:

@@ -6,7 +6,7 @@ from functools import reduce
 from operator import add, mul
 from typing import Any
 
-from mediation_core._checks import NotDefinedError
+from mediation_core.checks import NotDefinedError
 from mediation_core.model.system import MEANS, Arrow
 
 Route = tuple[Arrow, ...]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit, ndtri
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.model.building import build
 from mediation_core.model.catalogue import Catalogue
 from mediation_core.model.equations import Equation, Term, parse_terms
@@ -77,18 +77,18 @@ class PathPopulation:
     ) -> None:
         slopes = _coefficients(equations)
         shares = binary if isinstance(binary, Mapping) else dict.fromkeys(_names(binary), 0.5)
-        shares = {v: _checks.proportion(f"The chance that {v!r} is 1", shares[v]) for v in shares}
-        links = dict.fromkeys(shares.keys() & slopes.keys(), _checks.link(link))
+        shares = {v: checks.proportion(f"The chance that {v!r} is 1", shares[v]) for v in shares}
+        links = dict.fromkeys(shares.keys() & slopes.keys(), checks.link(link))
         if contrast is not None:
-            contrast = _checks.pair("contrast", contrast, _checks.number)
+            contrast = checks.pair("contrast", contrast, checks.number)
         written = [Equation(outcome, tuple(terms)) for outcome, terms in slopes.items()]
         model = build(written, _names(x), _names(y), links, contrast)
         means, sds = (
-            _numbers("means", means, _checks.number),
-            _numbers("sds", sds, _checks.positive),
+            _numbers("means", means, checks.number),
+            _numbers("sds", sds, checks.positive),
         )
         for name in {*shares, *means, *sds} - model.upstream.keys():
-            raise _checks.unknown("variable", name, model.upstream)
+            raise checks.unknown("variable", name, model.upstream)
         for name in shares.keys() & {*means, *sds}:
             raise ValueError(f"{name!r} is binary, so its chance of a 1 sets its mean and SD.")
         if standardized and (means or sds or links):
@@ -107,7 +107,7 @@ class PathPopulation:
         if not standardized:
             means = means | shares
             sds |= {name: math.sqrt(p * (1 - p)) for name, p in shares.items() if name not in links}
-        pairs = _numbers("correlations", correlations, _checks.number)
+        pairs = _numbers("correlations", correlations, checks.number)
         sources = Sources(model, shares, means, sds, pairs, errors, whole=not standardized)
         generator = Generator(model, matrix, intercepts, sources.causes, sources.errors)
         if standardized:
@@ -147,10 +147,10 @@ class PathPopulation:
         """
         return self.generator.truth(self.catalogue.formula(self.catalogue.find(effect), at))
 
-    def sample(self, n: int, *, rng: _checks.Seed = None) -> pd.DataFrame:
+    def sample(self, n: int, *, rng: checks.Seed = None) -> pd.DataFrame:
         """Draw `n` people (at most 50 million), with a column for each variable."""
-        model, n = self.generator.model, _checks.count("n", n, 1, MAX_SAMPLE)
-        source = rng if isinstance(rng, np.random.Generator) else _checks.seed_of(rng)
+        model, n = self.generator.model, checks.count("n", n, 1, MAX_SAMPLE)
+        source = rng if isinstance(rng, np.random.Generator) else checks.seed_of(rng)
         data = self.generator.draw(1, n, np.random.default_rng(source))[0]
         return pd.DataFrame({name: _variable(model, name, data) for name in model.upstream})
 
@@ -196,7 +196,7 @@ def _coefficients(equations: Any) -> dict[str, dict[Term, float]]:
             term, *more = [(str(key),)] if is_name else parse_terms(key, key)
             if more or set(term) in map(set, found[str(outcome)]):
                 raise ValueError(f"{key!r} must be one term, given once; write a product as 'x:w'.")
-            found[str(outcome)][term] = _checks.number(f"The coefficient of {key!r}", value)
+            found[str(outcome)][term] = checks.number(f"The coefficient of {key!r}", value)
     return found
 
 

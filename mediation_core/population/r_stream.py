@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtri
 
-from mediation_core import _checks
+from mediation_core import checks
 
 
 class RStream:
@@ -22,7 +22,7 @@ class RStream:
     """
 
     def __init__(self, seed: int) -> None:
-        word = _checks.count("seed", seed, -(2**31) + 1, 2**31 - 1)
+        word = checks.count("seed", seed, -(2**31) + 1, 2**31 - 1)
         # R stirs the seed with a congruential generator and keeps the last 624 words.
         words = []
         for _ in range(50 + 625):
@@ -36,10 +36,10 @@ class RStream:
 
     def random(self, size: int) -> np.ndarray:
         """R's ``runif(size)``."""
-        words = self._twister.random_raw(_checks.count("size", size, 0))
+        words = self._twister.random_raw(checks.count("size", size, 0))
         return np.maximum(words, 0.5) / 2**32  # R never returns exactly 0
 
     def standard_normal(self, size: int) -> np.ndarray:
         """R's ``rnorm(size)``: the normal quantile of two uniforms joined for precision."""
-        coarse, fine = self.random(2 * _checks.count("size", size, 0)).reshape(-1, 2).T
+        coarse, fine = self.random(2 * checks.count("size", size, 0)).reshape(-1, 2).T
         return ndtri((np.floor(2**27 * coarse) + fine) / 2**27)

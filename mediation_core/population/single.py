@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.estimation.compiler import kernel
 from mediation_core.population.r_stream import RStream
 
@@ -85,17 +85,17 @@ class Population:
 
     def __post_init__(self) -> None:
         if self.errors not in ERRORS:
-            raise _checks.unknown("kind of errors", self.errors, ERRORS)
+            raise checks.unknown("kind of errors", self.errors, ERRORS)
         if self.binary_x not in (True, False):
             raise ValueError(f"binary_x must be True or False, not {self.binary_x!r}.")
         # Plain floats, and no negative zero, so that equal populations get equal seeds.
         checked = {
-            "a": _checks.number("a", self.a) + 0.0,
-            "b": _checks.number("b", self.b) + 0.0,
-            "c_prime": _checks.number("c_prime", self.c_prime) + 0.0,
-            "means": _several("means", self.means, 3, _checks.number),
-            "sd_x": _checks.positive("sd_x", self.sd_x),
-            "error_sds": _several("error_sds", self.error_sds, 2, _checks.positive),
+            "a": checks.number("a", self.a) + 0.0,
+            "b": checks.number("b", self.b) + 0.0,
+            "c_prime": checks.number("c_prime", self.c_prime) + 0.0,
+            "means": _several("means", self.means, 3, checks.number),
+            "sd_x": checks.positive("sd_x", self.sd_x),
+            "error_sds": _several("error_sds", self.error_sds, 2, checks.positive),
             "binary_x": bool(self.binary_x),
         }
         for name, value in checked.items():
@@ -127,8 +127,8 @@ class Population:
         m  0.5  1.00  0.45
         y  0.0  0.45  1.00
         """
-        a, b, c = _checks.number("a", a), _checks.number("b", b), _checks.number("c", c)
-        sd_x, sd_m, sd_y = _several("sds", sds, 3, _checks.positive)
+        a, b, c = checks.number("a", a), checks.number("b", b), checks.number("c", c)
+        sd_x, sd_m, sd_y = _several("sds", sds, 3, checks.positive)
         if abs(a) >= 1:
             raise ValueError(f"a is a correlation and must lie between -1 and 1, not {a:g}.")
         c_prime = c - a * b
@@ -166,14 +166,14 @@ class Population:
         on_sources = on_sources * [self.sd_x, *self.error_sds]
         return pd.DataFrame(on_sources @ on_sources.T, index=VARIABLES, columns=VARIABLES)
 
-    def sample(self, n: int, *, rng: _checks.Seed | RStream = None) -> pd.DataFrame:
+    def sample(self, n: int, *, rng: checks.Seed | RStream = None) -> pd.DataFrame:
         """Draw `n` people (at most 50 million), as a DataFrame with columns x, m and y.
 
         With ``rng=RStream(seed)`` the draws are R's: X first, then the two errors.
         """
-        n = _checks.count("n", n, 1, MAX_SAMPLE)
+        n = checks.count("n", n, 1, MAX_SAMPLE)
         if not isinstance(rng, RStream):
-            source = rng if isinstance(rng, np.random.Generator) else _checks.seed_of(rng)
+            source = rng if isinstance(rng, np.random.Generator) else checks.seed_of(rng)
             columns = draw(self, 1, n, np.random.default_rng(source))
         elif self.errors == "normal" and not self.binary_x:
             columns = _combine(self, rng.standard_normal(3 * n).reshape(1, 3, n))

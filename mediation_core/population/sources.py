@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.model.system import Model
 from mediation_core.population.causes import Causes, grid, mixed
 from mediation_core.population.generator import Generator
@@ -29,7 +29,7 @@ class Sources:
         whole: bool,
     ) -> None:
         if shape not in SHAPES:
-            raise _checks.unknown("kind of errors", shape, SHAPES)
+            raise checks.unknown("kind of errors", shape, SHAPES)
         given = [model.variable(i) for i in range(len(model.exogenous))]
         in_products = set(itertools.chain(*model.products))
         names = sorted(given, key=lambda name: (name not in shares, name not in in_products))

@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from mediation_core.replication._numbers import (
+from mediation_core.replication.evidence import relative_prior_sd
+from mediation_core.replication.levels import log_null_tail, threshold
+from mediation_core.replication.numbers import (
     Floats,
     Values,
     checked,
@@ -15,8 +17,6 @@ from mediation_core.replication._numbers import (
     share_lost,
     variance_ratio,
 )
-from mediation_core.replication.evidence import relative_prior_sd
-from mediation_core.replication.levels import log_null_tail, threshold
 
 
 def minimum_z(

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from mediation_core.replication._numbers import (
+from mediation_core.replication.levels import CALIBRATIONS, GOLDEN_RATIO, log_null_tail, sceptical_z
+from mediation_core.replication.numbers import (
     Floats,
     Values,
     finite,
@@ -14,7 +15,6 @@ from mediation_core.replication._numbers import (
     positive,
     variance_ratio,
 )
-from mediation_core.replication.levels import CALIBRATIONS, GOLDEN_RATIO, log_null_tail, sceptical_z
 
 
 def sceptical_p(

@@ -7,17 +7,17 @@ from textwrap import fill
 import numpy as np
 import pandas as pd
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.analysis.result import Mediation
-from mediation_core.replication._fits import (
+from mediation_core.replication.design import type1_error
+from mediation_core.replication.evidence import sceptical_p
+from mediation_core.replication.fits import (
     Chosen,
     choose,
     differences_of_meaning,
     require_same_contrast,
 )
-from mediation_core.replication._numbers import Floats, one_of, one_sided
-from mediation_core.replication.design import type1_error
-from mediation_core.replication.evidence import sceptical_p
+from mediation_core.replication.numbers import Floats, one_of, one_sided
 from mediation_core.replication.rules import RULES
 from mediation_core.reporting.markup import printable
 
@@ -135,8 +135,8 @@ def assess_indirect(
     [0.007, 0.0]
     """
     one_of("rule", rule, tuple(RULES))
-    alpha = float(one_sided("alpha", _checks.number("alpha", alpha)))
-    c = None if c is None else _checks.positive("c", c)
+    alpha = float(one_sided("alpha", checks.number("alpha", alpha)))
+    c = None if c is None else checks.positive("c", c)
     first, second = _both(original, replication, effect, allow_sum=rule == "sobel")
     before, after = first.route, second.route
 

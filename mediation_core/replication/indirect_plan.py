@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, stdtrit
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.analysis.result import Mediation
-from mediation_core.replication._fits import choose
-from mediation_core.replication._numbers import Floats, one_sided, share_lost, target_power
 from mediation_core.replication.design import forecast, minimum_effect, minimum_z
+from mediation_core.replication.fits import choose
+from mediation_core.replication.numbers import Floats, one_sided, share_lost, target_power
 from mediation_core.replication.rules import Route
 from mediation_core.replication.sample_size import obstacle
 
@@ -104,14 +104,14 @@ def plan_indirect(
     route, n_o, lost = chosen.route, original.n, share_lost(shrinkage)
     if lost.shape not in ((), route.se.shape):
         raise ValueError(f"shrinkage must be one number, or one for each of {chosen.names}.")
-    alpha = float(one_sided("alpha", _checks.number("alpha", alpha)))
+    alpha = float(one_sided("alpha", checks.number("alpha", alpha)))
 
     def path_powers(n_r: int) -> Floats:
         return _path_powers(route, n_r - n_o, lost, predictive, alpha, calibration)
 
     fewest = int(n_o - np.min(route.df)) + FEWEST_DF
     if n is None:
-        target = float(target_power(0.8 if power is None else _checks.number("power", power)))
+        target = float(target_power(0.8 if power is None else checks.number("power", power)))
         sizes = range(fewest, LARGEST_N + 1)
         n = fewest + bisect_left(sizes, True, key=lambda size: path_powers(size).prod() >= target)
         if n > LARGEST_N:
@@ -125,7 +125,7 @@ def plan_indirect(
             raise ValueError(
                 f"No sample size is enough. The weakest path is {chosen.names[weakest]!r}: {reason}"
             )
-    n = _checks.count("n", n, fewest, LARGEST_N)
+    n = checks.count("n", n, fewest, LARGEST_N)
     powers = path_powers(n)
     return IndirectPlan(
         n, float(powers.prod()), dict(zip(chosen.names, powers.tolist(), strict=True))

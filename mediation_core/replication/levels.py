@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize.elementwise import find_root
 from scipy.special import ndtr, ndtri
 
-from mediation_core.replication._numbers import (
+from mediation_core.replication.numbers import (
     Floats,
     Values,
     integral,

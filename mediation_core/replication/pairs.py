@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from mediation_core import _checks
-from mediation_core.replication._numbers import Floats, checked, finite, one_sided, positive
+from mediation_core import checks
 from mediation_core.replication.design import minimum_effect
 from mediation_core.replication.evidence import aligned, harmonic_mean_p, sceptical_p, two_trials_p
+from mediation_core.replication.numbers import Floats, checked, finite, one_sided, positive
 
 ESTIMATES = ("estimate_o", "se_o", "estimate_r", "se_r")
 CORRELATIONS = ("r_o", "n_o", "r_r", "n_r")
@@ -74,7 +74,7 @@ def assess(
           c     d  p_sceptical  success  two_trials  predicted
     0  9.18  0.38         0.06    False        True       True
     """
-    level = one_sided("alpha", _checks.number("alpha", alpha))
+    level = one_sided("alpha", checks.number("alpha", alpha))
     values = (estimate_o, se_o, estimate_r, se_r, r_o, n_o, r_r, n_r)
     given = {k: v for k, v in zip(ESTIMATES + CORRELATIONS, values, strict=True) if v is not None}
     inputs, index = _gather(pairs, given)

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import log_ndtr, ndtri, ndtri_exp, stdtr
 
-from mediation_core.replication._numbers import Floats, Values
 from mediation_core.replication.evidence import sceptical_p, two_trials_p
+from mediation_core.replication.numbers import Floats, Values
 
 
 @dataclass(frozen=True)

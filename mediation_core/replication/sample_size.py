@@ -8,7 +8,8 @@ from scipy.optimize.elementwise import find_root
 from scipy.special import ndtr, ndtri
 
 from mediation_core.replication import design
-from mediation_core.replication._numbers import (
+from mediation_core.replication.levels import CRITERIA, log_null_tail, sceptical_z, threshold
+from mediation_core.replication.numbers import (
     Floats,
     Values,
     finite,
@@ -19,7 +20,6 @@ from mediation_core.replication._numbers import (
     share_lost,
     target_power,
 )
-from mediation_core.replication.levels import CRITERIA, log_null_tail, sceptical_z, threshold
 
 LARGEST_C = 1e20  # the search covers c from its reciprocal up to it
 

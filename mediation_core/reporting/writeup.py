@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterator, Mapping
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.reporting import numbers
 from mediation_core.reporting.markup import Text, joined, rich
 from mediation_core.reporting.overview import seed_caution
@@ -23,7 +23,7 @@ class Writer:
         self.words = {name: name for name in [*self.model.exogenous, *self.model.terms]}
         for column, word in names.items():
             if str(column) not in self.words:
-                raise _checks.unknown("column in this model called", column, self.words)
+                raise checks.unknown("column in this model called", column, self.words)
             self.words[str(column)] = str(word)
         self.x, self.y = self.words[self.model.causes[0]], self.words[self.model.outcomes[0]]
         self.mediators = [self.words[name] for name in self.model.mediators]

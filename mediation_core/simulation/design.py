@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.estimation.choice import ORDINARY, Fitting
 from mediation_core.intervals.table import METHODS, TESTS, require_enough_draws
 from mediation_core.model.catalogue import INDIRECT
@@ -86,7 +86,7 @@ def conditions_of(
     sizes, conditions = _listed("n", n), []
     for population in _listed("populations", populations):
         first = _condition(population, effect, at)
-        conditions += [replace(first, n=_checks.count("n", size, first.n, MAX_N)) for size in sizes]
+        conditions += [replace(first, n=checks.count("n", size, first.n, MAX_N)) for size in sizes]
     return conditions
 
 
@@ -125,9 +125,9 @@ def plan_of(
 ) -> Plan:
     plan = Plan(
         _labelled(methods),
-        [_checks.level(level) for level in _listed("levels", levels)],
-        _checks.count("n_reps", n_reps, 1, MAX_REPS),
-        _checks.count("n_resamples", n_resamples, 2, _checks.MAX_RESAMPLES),
+        [checks.level(level) for level in _listed("levels", levels)],
+        checks.count("n_reps", n_reps, 1, MAX_REPS),
+        checks.count("n_resamples", n_resamples, 2, checks.MAX_RESAMPLES),
         seed,
     )
     for method in plan.methods.values():
@@ -157,7 +157,7 @@ def _labelled(methods: Methods) -> dict[str, str | Callable]:
     for entry in _listed("methods", methods):
         method = methods[entry] if isinstance(methods, Mapping) else entry
         if not callable(method) and method not in [*METHODS, *TESTS]:
-            raise _checks.unknown("method", method, [*METHODS, *TESTS])
+            raise checks.unknown("method", method, [*METHODS, *TESTS])
         label = entry if isinstance(entry, str) else getattr(entry, "__name__", None)
         if label is None or label in labelled:
             raise ValueError(

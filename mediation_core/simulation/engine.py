@@ -10,7 +10,7 @@ from concurrent.futures import Executor
 import numpy as np
 import pandas as pd
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.simulation import measures, runner
 from mediation_core.simulation.checkpoint import Checkpoint, Piece, stored_seed
 from mediation_core.simulation.design import (
@@ -39,7 +39,7 @@ def simulate(
     levels: float | Iterable[float] = 0.95,
     n_reps: int = 1000,
     n_resamples: int = 1000,
-    rng: _checks.Seed = None,
+    rng: checks.Seed = None,
     executor: Executor | None = None,
     checkpoint: str | os.PathLike | None = None,
     progress: bool = True,
@@ -102,7 +102,7 @@ def simulate(
         methods = ("sobel", "percentile")
     if rng is None and checkpoint is not None:
         rng = stored_seed(checkpoint)
-    plan = plan_of(methods, levels, n_reps, n_resamples, _checks.seed_of(rng))
+    plan = plan_of(methods, levels, n_reps, n_resamples, checks.seed_of(rng))
     store = None if checkpoint is None else Checkpoint(checkpoint, conditions, plan)
     return tabulate(conditions, plan, executor=executor, store=store, progress=progress)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mediation_core import _checks
+from mediation_core import checks
 
 RATES = ("true_left", "true_right", "coverage", "rejection")
 
@@ -72,7 +72,7 @@ def serlin(rate: ArrayLike, nominal: ArrayLike, *, tolerance: float = 0.2) -> An
     >>> mc.serlin([0.035, 0.04, 0.055], 0.05)
     array([False,  True,  True])
     """
-    return _within(rate, nominal, _checks.positive("tolerance", tolerance))
+    return _within(rate, nominal, checks.positive("tolerance", tolerance))
 
 
 def replications_needed(rate: float, *, mcse: float) -> int:
@@ -84,7 +84,7 @@ def replications_needed(rate: float, *, mcse: float) -> int:
     >>> mc.replications_needed(0.05, mcse=0.005)
     1900
     """
-    rate, mcse = _checks.proportion("rate", rate), _checks.positive("mcse", mcse)
+    rate, mcse = checks.proportion("rate", rate), checks.positive("mcse", mcse)
     return max(1, math.ceil(round(rate * (1 - rate) / mcse**2, 6)))
 
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.estimation.effect import Effect
 from mediation_core.intervals.causal_steps import joint_significance
 from mediation_core.intervals.normal import sobel_p
@@ -71,7 +71,7 @@ def sample_size(
     level: float = 0.95,
     n_reps: int = 5000,
     n_resamples: int = 1000,
-    rng: _checks.Seed = None,
+    rng: checks.Seed = None,
     executor: Executor | None = None,
 ) -> SampleSize:
     """The smallest sample that reaches a target power. The arguments are those of `power`.
@@ -86,8 +86,8 @@ def sample_size(
     >>> mc.sample_size(mc.Population(0.59, 0.59), power=0.8, method="joint_significance").n
     36
     """
-    target, name = _checks.proportion("power", power), getattr(method, "__name__", str(method))
-    plan = plan_of({name: method}, [level], n_reps, n_resamples, _checks.seed_of(rng))
+    target, name = checks.proportion("power", power), getattr(method, "__name__", str(method))
+    plan = plan_of({name: method}, [level], n_reps, n_resamples, checks.seed_of(rng))
     (condition,) = conditions_of([population], MAX_N, effect, at)
     search = _Search(population, condition, plan, target, executor)
     if abs(condition.truth) < 1e-15:
@@ -95,7 +95,7 @@ def sample_size(
     if target <= 1 - level:
         raise ValueError(f"power must exceed alpha = {1 - level:g}, not {target:g}.")
     if not isinstance(population, Population):
-        _checks.count("n_reps", n_reps, 100)
+        checks.count("n_reps", n_reps, 100)
         return search.run(100)
     if method == "baron_kenny" and abs(population.total) < 1e-9 * abs(population.indirect):
         raise ValueError("The total effect is 0, so Baron and Kenny's first step fails at any n.")
@@ -111,7 +111,7 @@ def sample_size(
     n = bisect.bisect_left(range(high), target, search.least, key=exact)
     if is_exact(population, method):
         return SampleSize(n, exact(n), 0.0, True)
-    _checks.count("n_reps", n_reps, 100)
+    checks.count("n_reps", n_reps, 100)
     return search.run(n)
 
 

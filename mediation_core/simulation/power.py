@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.population.single import Population
 from mediation_core.simulation.design import AnyPopulation, At, Methods, conditions_of, plan_of
 from mediation_core.simulation.engine import tabulate
@@ -45,7 +45,7 @@ def power_curve(
     level: float = 0.95,
     n_reps: int = 5000,
     n_resamples: int = 1000,
-    rng: _checks.Seed = None,
+    rng: checks.Seed = None,
     executor: Executor | None = None,
 ) -> pd.DataFrame:
     """`power` for several sample sizes and methods, which share their samples.
@@ -62,7 +62,7 @@ def power_curve(
     1  100   0.93
     """
     conditions = conditions_of([population], n, effect, at)
-    plan = plan_of(methods, [level], n_reps, n_resamples, _checks.seed_of(rng))
+    plan = plan_of(methods, [level], n_reps, n_resamples, checks.seed_of(rng))
     simulated = {k: v for k, v in plan.methods.items() if not is_exact(population, v)}
     found = {}
     if simulated:
@@ -93,7 +93,7 @@ def power(
     level: float = 0.95,
     n_reps: int = 5000,
     n_resamples: int = 1000,
-    rng: _checks.Seed = None,
+    rng: checks.Seed = None,
     executor: Executor | None = None,
 ) -> Power:
     """The chance that a method finds the indirect effect, testing at alpha = 1 - `level`.

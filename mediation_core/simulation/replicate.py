@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mediation_core._checks import NotDefinedError
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation.choice import estimate
 from mediation_core.estimation.effect import Effect
 from mediation_core.estimation.samples import draw_keys

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.stability import resampling, robust
 from mediation_core.stability.least_squares import LeastSquares, two_sided, verdict
 from mediation_core.stability.leave_one_out import by_strength
@@ -37,7 +37,7 @@ def compare_methods(
     alpha: float = 0.05,
     quantile: float = 0.9,
     n_resamples: int = 1_000,
-    rng: _checks.Seed = None,
+    rng: checks.Seed = None,
 ) -> pd.DataFrame:
     """Estimate and test one coefficient by nine methods, most of them resistant to outliers.
 
@@ -78,14 +78,14 @@ def compare_methods(
     chosen = METHODS if methods is None else [methods] if isinstance(methods, str) else methods
     for name in chosen:
         if name not in METHODS:
-            raise _checks.unknown("method", name, METHODS)
+            raise checks.unknown("method", name, METHODS)
     comparison = _Methods(
         regression,
         regression.column(term),
-        _checks.proportion("alpha", alpha),
-        _checks.proportion("quantile", quantile),
-        _checks.count("n_resamples", n_resamples, 3, _checks.MAX_RESAMPLES),
-        _checks.seed_of(rng),
+        checks.proportion("alpha", alpha),
+        checks.proportion("quantile", quantile),
+        checks.count("n_resamples", n_resamples, 3, checks.MAX_RESAMPLES),
+        checks.seed_of(rng),
     )
     rows = {}
     for name in chosen:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.analysis.result import Mediation
 from mediation_core.stability import greedy, indirect, repetition
 from mediation_core.stability.leave_one_out import Influence, regression_influence
@@ -70,7 +70,7 @@ def influence(
     >>> len(mc.stability.influence(fit).reversers)
     42
     """
-    alpha = _checks.proportion("alpha", alpha)
+    alpha = checks.proportion("alpha", alpha)
     subject = _subject(model, term, effect, test)
     if isinstance(subject, greedy.Coefficient):
         return regression_influence(subject.regression, subject.column, alpha, cutoffs)
@@ -117,14 +117,14 @@ def reversal_set(
     >>> bool(smf.ols("reaction ~ pmi", data.drop(found.rows)).fit().pvalues["pmi"] > 0.05)
     True
     """
-    alpha = _checks.proportion("alpha", alpha)
+    alpha = checks.proportion("alpha", alpha)
     subject = _subject(model, term, effect, test)
     if max_size is None:
         max_size = min(len(subject.labels) // 2, 500)
     for fit in subject.fits:
         require_deletable(fit, subject.labels)
     warn_of_repeats(subject.labels, stacklevel=3)
-    return greedy.search(subject, alpha, _checks.count("max_size", max_size, 1))
+    return greedy.search(subject, alpha, checks.count("max_size", max_size, 1))
 
 
 def replication_probability(
@@ -135,7 +135,7 @@ def replication_probability(
     test: str | None = None,
     alpha: float = 0.05,
     n_resamples: int = 10_000,
-    rng: _checks.Seed = None,
+    rng: checks.Seed = None,
 ) -> repetition.ReplicationProbability:
     """Estimate, by the bootstrap, how often a study of the same size would agree.
 
@@ -166,9 +166,9 @@ def replication_probability(
     >>> print(again.table.loc["cases", "significant"].round(1))
     0.5
     """
-    alpha = _checks.proportion("alpha", alpha)
-    n_resamples = _checks.count("n_resamples", n_resamples, 2, _checks.MAX_RESAMPLES)
-    generator = np.random.default_rng(_checks.seed_of(rng))
+    alpha = checks.proportion("alpha", alpha)
+    n_resamples = checks.count("n_resamples", n_resamples, 2, checks.MAX_RESAMPLES)
+    generator = np.random.default_rng(checks.seed_of(rng))
     subject = _subject(model, term, effect, test)
     if isinstance(subject, greedy.Coefficient):
         regression, column = subject.regression, subject.column

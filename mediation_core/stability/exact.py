@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.stability.least_squares import LeastSquares
 
 DEFAULT_SLOPE = DEFAULT_ERROR = 0.1
@@ -22,7 +22,7 @@ def exact_data(
     replicates: int = 1,
     error: ArrayLike | None = None,
     y: ArrayLike | None = None,
-    rng: _checks.Seed = None,
+    rng: checks.Seed = None,
 ) -> pd.DataFrame:
     """Make teaching data whose regression of y on x has exactly the results asked for.
 
@@ -59,12 +59,12 @@ def exact_data(
     0.025
     """
     values = _numbers("x", x)
-    replicates = _checks.count("replicates", replicates, 1, max(1, MAX_ROWS // max(1, len(values))))
+    replicates = checks.count("replicates", replicates, 1, max(1, MAX_ROWS // max(1, len(values))))
     values = np.repeat(values, replicates)
     if len(values) < 3 or np.ptp(values) == 0:
         raise ValueError("x must give at least 3 rows and hold at least 2 different values.")
-    intercept = _checks.number("intercept", intercept)
-    slope = None if slope is None else _checks.number("slope", slope)
+    intercept = checks.number("intercept", intercept)
+    slope = None if slope is None else checks.number("slope", slope)
     design = np.column_stack([np.ones(len(values)), values - values.mean()])
     fit = LeastSquares(design, _errors(len(values), error, y, rng))
     residuals = fit.residuals
@@ -87,19 +87,19 @@ def _target_t(p_value: float | None, r_squared: float | None, df: int) -> float 
     if p_value is not None and r_squared is not None:
         raise ValueError("p_value and r_squared determine each other. Give only one.")
     if p_value is not None:
-        return -special.stdtrit(df, _checks.proportion("p_value", p_value) / 2)
+        return -special.stdtrit(df, checks.proportion("p_value", p_value) / 2)
     if r_squared is not None:
-        r_squared = _checks.proportion("r_squared", r_squared)
+        r_squared = checks.proportion("r_squared", r_squared)
         return np.sqrt(df * r_squared / (1 - r_squared))
     return None
 
 
-def _errors(n: int, error: ArrayLike | None, y: ArrayLike | None, rng: _checks.Seed) -> np.ndarray:
+def _errors(n: int, error: ArrayLike | None, y: ArrayLike | None, rng: checks.Seed) -> np.ndarray:
     if y is not None and error is not None:
         raise ValueError("y and error both set the residuals. Give only one.")
     if y is None and np.ndim(error) == 0:  # type: ignore[arg-type]
-        spread = _checks.positive("error", DEFAULT_ERROR if error is None else error)
-        return np.random.default_rng(_checks.seed_of(rng)).normal(scale=spread, size=n)
+        spread = checks.positive("error", DEFAULT_ERROR if error is None else error)
+        return np.random.default_rng(checks.seed_of(rng)).normal(scale=spread, size=n)
     name, given = ("error", error) if y is None else ("y", y)
     errors = _numbers(name, given)
     if len(errors) != n:

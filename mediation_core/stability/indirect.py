@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.analysis.result import Mediation
 from mediation_core.estimation.effect import Effect
 from mediation_core.estimation.paths import Paths
@@ -174,7 +174,7 @@ def _choose_test(test: str | None, name: str, formula: Formula) -> str:
         return "joint_significance" if len(formula.routes) == 1 else "sobel"
     if test not in TESTS:
         raise ValueError(
-            f"{_checks.unknown('test', test, TESTS)} A resampling method is not offered: "
+            f"{checks.unknown('test', test, TESTS)} A resampling method is not offered: "
             "its verdict moves with the seed as well as with the rows."
         )
     if test != "sobel" and len(formula.routes) > 1:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.stability.least_squares import LeastSquares, two_sided
 
 MEASURES = {
@@ -106,7 +106,7 @@ def hadi_cutoff(values: np.ndarray) -> np.ndarray:
 def fixed_cutoffs(rule: str, n: int, k: int, alpha: float) -> dict[str, Values]:
     """The cut-offs that do not depend on the data, which is all but Hadi's."""
     if rule not in ("bkw", "r"):
-        raise _checks.unknown("set of cutoffs", rule, ["bkw", "r"])
+        raise checks.unknown("set of cutoffs", rule, ["bkw", "r"])
     bkw = rule == "bkw"
     beta_quantiles = special.betaincinv(k / 2, [(n - k - 2) / 2, (n - k - 1) / 2], alpha)
     return {

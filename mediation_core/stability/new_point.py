@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.stability import measures
 from mediation_core.stability.least_squares import LEVERAGE_GAP, LeastSquares, verdict
 from mediation_core.stability.leave_one_out import summarize
@@ -92,9 +92,9 @@ def region(
     """
     regression = read(model)
     fit, column = regression.fit, regression.column(term)
-    alpha = _checks.proportion("alpha", alpha)
+    alpha = checks.proportion("alpha", alpha)
     if measure not in measures.MEASURES:
-        raise _checks.unknown("measure", measure, measures.MEASURES)
+        raise checks.unknown("measure", measure, measures.MEASURES)
     limits = measures.fixed_cutoffs(cutoffs, fit.n + 1, fit.k, alpha)
     if measure in ("hadi", "pena"):
         require_deletable(fit, regression.labels, with_tests=False)

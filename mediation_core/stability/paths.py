@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mediation_core._checks import NotDefinedError
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation.paths import Paths, weighted
 from mediation_core.model.system import Arrow
 from mediation_core.stability.least_squares import LeastSquares

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from matplotlib.transforms import offset_copy
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.reporting.colors import COLORS
 from mediation_core.stability.least_squares import LeastSquares
 from mediation_core.stability.measures import MEASURES
@@ -30,7 +30,7 @@ def plot_influence(
     regression: Regression, term: Hashable, flags: pd.DataFrame, measure: str, ax: Axes | None
 ) -> Figure:
     if measure not in MEASURES:
-        raise _checks.unknown("measure", measure, MEASURES)
+        raise checks.unknown("measure", measure, MEASURES)
     column = regression.column(term)
     points = adjusted_points(regression, column)
     x, y = points.to_numpy().T

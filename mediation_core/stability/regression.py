@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.analysis.result import Mediation
 from mediation_core.stability.least_squares import LeastSquares
 
@@ -38,7 +38,7 @@ class Regression:
             listed = ", ".join(map(repr, self.names[:20]))
             raise ValueError(f"Say which coefficient to examine: term= one of {listed}.")
         if term not in self.names:
-            raise _checks.unknown("term", term, self.names)
+            raise checks.unknown("term", term, self.names)
         if self.names.count(term) > 1:
             raise ValueError(f"Several predictors are called {term!r}. Give each its own name.")
         return self.names.index(term)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.stability.least_squares import LeastSquares, two_sided
 from mediation_core.stability.regression import Regression, read, require_deletable
 
@@ -35,7 +35,7 @@ def bootstrap(
     scheme: str = "cases",
     n_resamples: int = 10_000,
     level: float = 0.95,
-    rng: _checks.Seed = None,
+    rng: checks.Seed = None,
 ) -> Resampled:
     """Bootstrap every coefficient of a regression.
 
@@ -70,11 +70,11 @@ def bootstrap(
 
 
 def bootstrap_regression(
-    regression: Regression, scheme: str, n_resamples: int, level: float, rng: _checks.Seed
+    regression: Regression, scheme: str, n_resamples: int, level: float, rng: checks.Seed
 ) -> Resampled:
-    level = _checks.proportion("level", level)
-    n_resamples = _checks.count("n_resamples", n_resamples, 2, _checks.MAX_RESAMPLES)
-    generator = np.random.default_rng(_checks.seed_of(rng))
+    level = checks.proportion("level", level)
+    n_resamples = checks.count("n_resamples", n_resamples, 2, checks.MAX_RESAMPLES)
+    generator = np.random.default_rng(checks.seed_of(rng))
     draws, _ = refit_resamples(regression, scheme, n_resamples, generator)
     draws = draws[usable(np.isfinite(draws[:, 0]))]
     # Order statistics rather than interpolated quantiles, so that the p-value inverts them exactly.
@@ -120,7 +120,7 @@ def jackknife(model: Any, *, level: float = 0.95) -> Resampled:
     >>> round(float(mc.stability.jackknife(model).table.loc["x", "estimate"]), 2)
     2.0
     """
-    return jackknife_regression(read(model), _checks.proportion("level", level))
+    return jackknife_regression(read(model), checks.proportion("level", level))
 
 
 def jackknife_regression(regression: Regression, level: float) -> Resampled:
@@ -166,7 +166,7 @@ def refit_resamples(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The coefficients and standard errors of each resample, NaN where there are none."""
     if scheme not in SCHEMES:
-        raise _checks.unknown("scheme", scheme, SCHEMES)
+        raise checks.unknown("scheme", scheme, SCHEMES)
     fit = regression.fit
     pool = fit.residuals
     if scheme == "scaled_residuals":

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.population.r_stream import RStream
 
 SEEDS = {
@@ -16,7 +16,7 @@ _MANUAL_SEED, _THIRD_SEED, _ = SEEDS.values()
 
 def example(number: int) -> pd.DataFrame:
     """The data of lmInfl's example 1, 2, 3 or 4, with rows numbered from 1 as in R."""
-    number = _checks.count("number", number, 1, 4)
+    number = checks.count("number", number, 1, 4)
     n, spread = (100, 5) if number == 4 else (20, 1)
     noise = RStream(_THIRD_SEED if number == 3 else _MANUAL_SEED).standard_normal(n)
     x = np.arange(1.0, n + 1)

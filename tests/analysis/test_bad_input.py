@@ -36,7 +36,11 @@ SUMMARY = mc.from_summary(a=0.2, se_a=0.1, b=0.4, se_b=0.1)
         (DATA.assign(pmi=np.nan), {}, "Too few rows.*'pmi' is missing in 123"),
         (DATA.rename(columns={"age": "pmi"}), {}, "Several columns are called 'pmi'"),
         (DATA.set_index("cond"), {}, "'cond' is the index"),
-        (DATA.assign(pmi=np.resize(["Agree", "Unsure", "No"], 123)), {}, "only if these are the points of a scale"),
+        (
+            DATA.assign(pmi=np.resize(["Agree", "Unsure", "No"], 123)),
+            {},
+            "only if these are the points of a scale",
+        ),
         (DATA.assign(reaction=np.resize(["yes", "no"], 123)), {}, "'reaction'.*binary"),
         (DATA.assign(age=DATA.age.map("{} €".format)), {"covariates": "age"}, "no units"),
         (SimpleNamespace(to_pandas=None), {}, r"data\.to_pandas\(\)"),

@@ -194,7 +194,9 @@ def test_a_replication_with_other_groups_or_roles_draws_a_warning():
 
 def test_a_name_with_an_arrow_stays_one_name():
     fit = mc.mediate(study().rename(columns={"m": "a -> b"}), **ROLES | {"m": "a -> b"})
-    assert fit.effects.index[0] == "x -> `a -> b` -> y" and "x → `a -&gt; b` → y" in fit._repr_html_()
+    assert (
+        fit.effects.index[0] == "x -> `a -> b` -> y" and "x → `a -&gt; b` → y" in fit._repr_html_()
+    )
     assert fit.interval(effect="x -> a -> b -> y") == fit.interval()
 
 

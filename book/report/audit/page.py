@@ -7,7 +7,7 @@ from math import isinf
 import pandas as pd
 
 from mediation_core.display import claim, table
-from mediation_core.display._output import building_book, publish
+from mediation_core.display.output import building_book, publish
 
 from .entries import Check, Entry, Verdict, number
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from mediation_core import Population, _checks
+from mediation_core import Population, checks
 from mediation_core.estimation.choice import Fitting
 from mediation_core.intervals.table import INTERVALS
 from mediation_core.simulation.checkpoint import Checkpoint
@@ -51,7 +51,7 @@ def run_by_alpha(
     levels = [1 - alpha for alpha in ALPHAS]
     batches = []
     for batch in range(BATCHES):
-        plan = plan_of(CONTENDERS, levels, n_reps // BATCHES, N_RESAMPLES, _checks.seed_of(rng))
+        plan = plan_of(CONTENDERS, levels, n_reps // BATCHES, N_RESAMPLES, checks.seed_of(rng))
         table = _tabulate(conditions, plan, folder and folder / str(batch), with_hc3)
         batches.append(table.assign(batch=batch, alpha=(1 - table["level"]).round(6)))
     return pd.concat(batches)[["batch", "a", "b", "n", "method", "alpha", "n_reps", "rejection"]]

@@ -5,7 +5,7 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.studies.chen import design
 
 TABLES = ("1", "2", "A.1", "A.2", "A.3", "A.4", "A.5")
@@ -33,7 +33,7 @@ def published(name: str) -> pd.DataFrame:
     0.9269
     """
     if name not in TABLES:
-        raise _checks.unknown("table", name, TABLES)
+        raise checks.unknown("table", name, TABLES)
     path = files(__package__) / "published" / f"table_{name.replace('.', '').lower()}.csv"
     with path.open("rb") as file:
         return pd.read_csv(file, index_col="method")
@@ -63,7 +63,7 @@ def compare(
     `results` is a table of `simulate` to use in place of the book's run.
     """
     if measure not in MEASURES:
-        raise _checks.unknown("measure", measure, MEASURES)
+        raise checks.unknown("measure", measure, MEASURES)
     theirs = {
         "type1": published("1")["mean"],
         "power": published("A.3")["mean"],
@@ -91,7 +91,7 @@ def compare(
 def spread(measure: str) -> pd.DataFrame:
     """The other columns of Table 1 ("type1") or A.3 ("power"): SD and range over conditions."""
     if measure not in ("type1", "power"):
-        raise _checks.unknown("measure", measure, ["type1", "power"])
+        raise checks.unknown("measure", measure, ["type1", "power"])
     theirs = published("1" if measure == "type1" else "A.3")[["sd", "min", "max"]]
     rates = design.results().query(MEASURES[measure][1]).groupby("method")["rejection"]
     ours = rates.agg(sd="std", min="min", max="max").loc[theirs.index]

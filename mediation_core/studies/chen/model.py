@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import chi2
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.studies.chen.design import COMPARED
 
 
@@ -91,9 +91,9 @@ def bias_association(samples: pd.DataFrame, *, absolute: bool = False) -> pd.Ser
 
 def _chosen(samples: pd.DataFrame, outcome: str, path: str) -> pd.DataFrame:
     if outcome not in ("type1", "power"):
-        raise _checks.unknown("outcome", outcome, ["type1", "power"])
+        raise checks.unknown("outcome", outcome, ["type1", "power"])
     if path not in ("a", "b"):
-        raise _checks.unknown("path", path, ["a", "b"])
+        raise checks.unknown("path", path, ["a", "b"])
     other = samples["b" if path == "a" else "a"]
     # With both paths zero a method may never reject, and log odds of that are infinite.
     return samples[(samples[path] != 0) & ((other == 0) if outcome == "type1" else (other != 0))]

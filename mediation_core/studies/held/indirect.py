@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from mediation_core._checks import Seed
+from mediation_core.checks import Seed
 from mediation_core.replication import success_level
 from mediation_core.replication.rules import RULES, Route
 from mediation_core.studies.store import once

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from mediation_core import _checks
+from mediation_core import checks
 from mediation_core.simulation.measures import RATES, rate_mcse
 
 FOLDER = Path(__file__).parent
@@ -27,7 +27,8 @@ def load(name: str) -> pd.DataFrame:
     array([10000])
     """
     table = pd.read_csv(_file(name, ".csv"))
-    table["indirect"] = table["a"] * table["b"]
+    if "indirect" not in table:
+        table["indirect"] = table["a"] * table["b"]
     if "true_left" in table:
         table["coverage"] = 1 - table["true_left"] - table["true_right"]
     usable = table["n_reps"] - table.get("failed", 0)
@@ -41,7 +42,8 @@ def record(name: str) -> dict[str, Any]:
 
 
 def save(name: str, table: pd.DataFrame, how: dict[str, Any]) -> None:
-    kept = table[[column for column in [*KEYS, *VALUES] if column in table]]
+    truth = [] if "a" in table else ["indirect"]  # otherwise it is ab
+    kept = table[[column for column in [*KEYS, *truth, *VALUES] if column in table]]
     kept.to_csv(FOLDER / f"{name}.csv", index=False, float_format="%.6g", lineterminator="\n")
     (FOLDER / f"{name}.json").write_text(json.dumps(how, indent=2) + "\n", "utf-8")
 
@@ -49,5 +51,5 @@ def save(name: str, table: pd.DataFrame, how: dict[str, Any]) -> None:
 def _file(name: str, ending: str) -> Path:
     names = sorted(path.stem for path in FOLDER.glob("*.json"))
     if name not in names:
-        raise _checks.unknown("stored run", name, names)
+        raise checks.unknown("stored run", name, names)
     return FOLDER / f"{name}{ending}"
