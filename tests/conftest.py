@@ -1,6 +1,3 @@
-import matplotlib
-from hypothesis import settings
-
-matplotlib.use("Agg")
-settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
-settings.load_profile("quick")
+@pytest.fixture(autouse=True)
+def no_labels_from_earlier_tests():
+    labels.forget()

@@ -1,8 +1,8 @@
 """The sample size for a power.
 
 A costly method mostly agrees with a cheap test, its guide, whose power is exact or quickly
-simulated. Regressing the method's verdicts on the guide's turns the guide's power curve into the
-method's, and only their disagreements add Monte Carlo error (a control variate).
+simulated. The method's verdicts are regressed on the guide's, so only their disagreements add
+Monte Carlo error (a control variate), and the guide's curve says how power changes with n.
 """
 
 import bisect
@@ -36,7 +36,7 @@ from mediation_core.simulation.replicate import needs_paths_only
 MAX_SIMULATED_N = 100_000
 SCOUTING_REPS = 1000
 PRECISION = 5  # the answer is as precise as a power from this many times n_reps samples
-GUIDE_ALPHAS = np.array([0.4, 0.75, 1.0, 1.35, 2.2])  # times the method's own
+GUIDE_ALPHAS = np.array([0.15, 0.4, 0.75, 1.0, 1.35, 2.2])  # times the method's own
 
 
 @dataclass(frozen=True)
@@ -169,14 +169,16 @@ class _Search:
         """A pilot finds where to look, and one run there answers. None if the guide is no use."""
         variance, n_reps = self.target * (1 - self.target), self.plan.n_reps
         allowed = variance / (PRECISION * n_reps)
-        pilot = self.step(n, self.pilot_reps, 0 if exact else n_reps // 2, 1.25)
+        pilot = self.step(n, self.pilot_reps, 0 if exact else n_reps // 2, 1.1 if exact else 1.2)
+        if pilot and abs(pilot[0].n - n) > 0.15 * n:  # too far to trust the slope
+            pilot = self.step(pilot[0].n, self.pilot_reps, 0 if exact else n_reps // 2, 1.1)
         if pilot is None or pilot[1] > 0.6 * variance:
             return None
         guide_reps = 0 if exact else 8 * n_reps
         left = allowed - (0 if exact else variance / (2 * guide_reps))
         reps = round(np.clip(1.2 * pilot[1] / left, 1.4 * n_reps, PRECISION * n_reps))
         final = self.step(pilot[0].n, reps, guide_reps, 1.04 if exact else 1.1)
-        if final is None or abs(final[0].n - pilot[0].n) > 1 + 0.15 * pilot[0].n:
+        if final is None or abs(final[0].n - pilot[0].n) > 1 + 0.1 * pilot[0].n:
             return None
         return final[0]
 
@@ -201,11 +203,15 @@ class _Search:
             curves = [joint_significance_power(self.population, size, 1 - alphas) for size in sizes]
         else:
             curves = list(self.rates(replace(self.guide, levels=[*1 - alphas]), sizes, guide_reps))
-        probits = ndtri(np.clip(weights[0] + np.array(curves) @ weights[1:], 1e-6, 1 - 1e-6))
-        slope, goal = (np.diff(probits) / np.diff(np.sqrt(sizes))).item(), ndtri(self.target)
-        if not slope * math.sqrt(n) > 0.5 or abs(goal - probits.mean()) > 1:
+        # The height of the method's curve is its own; the slope is that of a guide as powerful.
+        probits, roots = ndtri(np.clip(curves, 1e-6, 1 - 1e-6)), np.sqrt(sizes)
+        slopes = (probits[1] - probits[0]) / (roots[1] - roots[0])
+        here, goal = probits[0] + slopes * (math.sqrt(n) - roots[0]), ndtri(self.target)
+        height = ndtri(np.clip(weights[0] + ndtr(here) @ weights[1:], 1e-6, 1 - 1e-6))
+        slope = np.interp((height + goal) / 2, here, slopes)
+        if not slope * math.sqrt(n) > 0.5 or abs(goal - height) > 1:
             return None
-        root = math.sqrt(sizes[0]) + (goal - probits[0]) / slope
+        root = math.sqrt(n) + (goal - height) / slope
         variance = left / len(design)
         variance += np.var(design @ weights) / (2 * guide_reps) if guide_reps else 0
         root_error = math.sqrt(2 * math.pi * variance) * math.exp(goal**2 / 2) / slope

@@ -45,8 +45,8 @@ def test_the_result_says_how_each_column_was_understood():
 
 def test_an_unusual_missing_code_is_flagged_with_its_row():
     data = case("missing-code.csv")
-    (row,) = data.index[data.m == -66]
-    with pytest.warns(UserWarning, match=rf"'m' contains -66 \(row {row},"):
+    first, second = data.index[data.m == -66]
+    with pytest.warns(UserWarning, match=rf"'m' contains -66 \(row {first}, {second},"):
         mc.mediate(data, **ROLES)
     fit = mc.mediate(case("missing-code.csv", missing=[-66]), **ROLES)
     assert fit.indirect == pytest.approx(1.911, abs=5e-4)

@@ -52,7 +52,7 @@ def test_a_killed_run_resumes_to_the_same_table(tmp_path, computed):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
 def test_ctrl_c_ends_a_run_that_would_take_days(tmp_path):
-    process = start_and_wait_for_a_piece(tmp_path, LONG | {"n_reps": 10**10})
+    process = start_and_wait_for_a_piece(tmp_path, LONG | {"n_reps": 10**8})
     try:
         process.send_signal(signal.SIGINT)
         assert "KeyboardInterrupt" in process.communicate(timeout=60)[1]
