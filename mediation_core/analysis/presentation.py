@@ -39,11 +39,18 @@ class Presentation(Inferences):
         summary.require_every_interval(results)
         return Writer(results, names or {}, decimals).report()
 
-    def plot_diagram(self, *, ax: "Axes | None" = None) -> "Figure":
-        """Draw the path diagram."""
+    def plot_diagram(
+        self,
+        *,
+        names: Mapping[Hashable, str] | None = None,
+        decimals: int = 3,
+        ax: "Axes | None" = None,
+    ) -> "Figure":
+        """Draw the path diagram. `names` maps columns to the words to use for them."""
         from mediation_core.reporting import figures
 
-        return figures.diagram(self.record.model, tables.paths(self.record), ax)
+        paths, decimals = tables.paths(self.record), checks.count("decimals", decimals, 1, 10)
+        return figures.diagram(self.record.model, paths, ax, names, decimals)
 
     def plot_bootstrap(
         self,

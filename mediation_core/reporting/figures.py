@@ -1,6 +1,7 @@
 """The figures of a fitted model."""
 
 import textwrap
+from collections.abc import Hashable, Mapping
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -13,31 +14,22 @@ from matplotlib.text import Text
 from mediation_core.model.system import Model
 from mediation_core.reporting.colors import COLORS
 from mediation_core.reporting.diagram import figure_of, path_diagram
+from mediation_core.reporting.diagram_content import Content
 from mediation_core.reporting.numbers import typeset, typeset_number, value_text
 from mediation_core.reporting.records import Curve, Line, Path
 
 CURVE_COLORS = ("blue", "red", "green", "purple", "orange", "sky", "ink", "grey")
 
 
-def diagram(model: Model, paths: list[Path], ax: Axes | None) -> Figure:
-    prefixes = {"a": "a = ", "b": "b = ", "c_prime": "c′ = "}
-    arrows = {
-        (path.source, path.target): (
-            f"{prefixes.get(path.label, '')}{typeset_number(path.estimate)}",
-            path.p_value < 0.05,
-        )
-        for path in paths
-        if not path.is_total
-    }
-    x = [model.names[i] for i in model.positions[model.causes]]
-    # Groups share their arrows, so only the colour of a label speaks for one path.
-    notes = [f"Unstandardized paths; {'grey' if len(x) > 1 else 'dashed'} where p ≥ .05."]
-    if model.causes[0] in model.groups:
-        notes.append(f"Reference group: {model.groups[model.causes[0]][0]}.")
-    if model.covariates:
-        notes.append(f"Covariates: {', '.join(model.covariates)}.")
-    y, note = model.outcomes[0], " ".join(notes)
-    return path_diagram(x=x, mediators=model.mediators, y=y, arrows=arrows, note=note, ax=ax)
+def diagram(
+    model: Model,
+    paths: list[Path],
+    ax: Axes | None,
+    names: Mapping[Hashable, str] | None = None,
+    decimals: int = 3,
+) -> Figure:
+    """Without `paths`, the bare model."""
+    return path_diagram(Content(model, paths, names, decimals), ax)
 
 
 def bootstrap_distribution(
