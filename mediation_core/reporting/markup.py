@@ -20,9 +20,11 @@ class Span(NamedTuple):
 Text = list[Span]
 
 _TYPED = str.maketrans({"→": "->", "−": "-", "′": "'", "∞": "inf", "≥": ">=", "≤": "<="})
+_SPELT = {"β": "beta", "χ": "chi", "Δ": "delta ", "α": "alpha"}
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 _MATH = {"→": r"\rightarrow", "−": "-", "′": "'", "<": "<", ">": ">", "|": "|"}
 _MATH |= {"≤": r"\leq", "≥": r"\geq", "≠": r"\neq", "≈": r"\approx", "∞": r"\infty"}
+_MATH |= {"×": r"\times", "²": "^2"}
 for _letter in _GREEK:
     _name = unicodedata.name(_letter).split()[-1].replace("LAMDA", "LAMBDA")
     _MATH[_letter] = "\\" + (_name.lower() if _letter.islower() else _name.title())
@@ -48,6 +50,10 @@ def rich(template: str, **values: object) -> Text:
     return spans
 
 
+def verbatim(text: object) -> Text:
+    return [Span(str(text))]
+
+
 def joined(parts: list[Text], separator: str = " ") -> Text:
     return [span for part in parts for span in [Span(separator), *part]][1:]
 
@@ -55,16 +61,19 @@ def joined(parts: list[Text], separator: str = " ") -> Text:
 def printable(text: str) -> str:
     """Text that `print` can write, also where output is redirected on Windows (cp1252)."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    for symbol, spelt in _SPELT.items():
+        if not symbol.encode(encoding, "ignore"):
+            text = text.replace(symbol, spelt)
     return text.translate(_TYPED).encode(encoding, "backslashreplace").decode(encoding)
 
 
 def as_plain(text: Text) -> str:
-    return "".join(span.text for span in _runs(text))
+    return "".join(span.text for span in runs(text))
 
 
 def as_html(text: Text) -> str:
     return "".join(
-        f"<i>{html.escape(run)}</i>" if italic else html.escape(run) for run, italic in _runs(text)
+        f"<i>{html.escape(run)}</i>" if italic else html.escape(run) for run, italic in runs(text)
     )
 
 
@@ -75,19 +84,25 @@ def as_markdown(text: Text) -> str:
         # A bracket makes a link only before another bracket, so intervals keep theirs bare.
         return re.sub(r"[\\`*_|$~^@]|\](?=[(\[{])", r"\\\g<0>", run)
 
-    return "".join(f"*{escape(run)}*" if italic else escape(run) for run, italic in _runs(text))
+    return "".join(f"*{escape(run)}*" if italic else escape(run) for run, italic in runs(text))
 
 
 def as_latex(text: Text) -> str:
     def escape(run: str) -> str:
         return re.sub("-(?=-)", "-{}", unicodedata.normalize("NFC", run).translate(_LATEX))
 
-    return "".join(rf"\textit{{{escape(r)}}}" if italic else escape(r) for r, italic in _runs(text))
+    return "".join(rf"\textit{{{escape(r)}}}" if italic else escape(r) for r, italic in runs(text))
 
 
-def _runs(text: Text) -> Text:
-    """Neighbours in one style merged, with line breaks and control characters as spaces."""
+def legible(text: str) -> str:
+    """Line breaks and control characters as spaces, and nothing that XML or UTF-8 forbids."""
+    spaced = re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", text)
+    return re.sub(r"[\ud800-\udfff\ufffe\uffff]", "?", spaced)
+
+
+def runs(text: Text) -> Text:
+    """Neighbours in one style merged, and made legible."""
     return [
-        Span(re.sub(r"[\s\x00-\x1f]+", " ", "".join(span.text for span in spans)), italic)
+        Span(legible("".join(span.text for span in spans)), italic)
         for italic, spans in groupby((span for span in text if span.text), lambda s: s.italic)
     ]

@@ -5,10 +5,11 @@ from collections.abc import Hashable, Iterator, Mapping
 
 from mediation_core import checks
 from mediation_core.reporting import numbers
+from mediation_core.reporting.document import Diagram, Document, Panel, Section, Table
 from mediation_core.reporting.markup import Text, joined, rich
 from mediation_core.reporting.overview import seed_caution
 from mediation_core.reporting.records import Line, Path, Results
-from mediation_core.reporting.report import Report, Row
+from mediation_core.reporting.report import Report
 
 MOST_IN_WORDS = 4  # past this many effects of one kind, the paragraph names only the clear ones
 
@@ -60,14 +61,15 @@ class Writer:
             paragraphs[-1].append(rich("{text}", text=seed_caution(phrases)))
         paragraphs += [[rich("*Caution.* {text}", text=text)] for text in fit.cautions]
 
-        rows: list[Row] = []
-        for heading, lines in sections.items():
-            rows += [[rich("{text}", text=heading)], *map(self.row, lines)] if lines else []
+        panels = [Panel(rich("{k}", k=k), [*map(self.row, v)]) for k, v in sections.items() if v]
         title = rich(
             "Effect of {x} on {y} through {m}", x=self.x, y=self.y, m=_listed(self.mediators)
         )
         head = [rich(text) for text in ("Effect", "Estimate", "*SE*", f"{self.percent} CI", "*p*")]
-        return Report(list(map(joined, paragraphs)), title, head, rows, joined(list(self.note())))
+        table = Table(title, head, panels, joined(list(self.note())))
+        diagram = Diagram(title, [], self.model, fit.paths, self.words, self.decimals)
+        prose = [Section("Mediation", list(map(joined, paragraphs)))]
+        return Report(Document(prose, [table], diagram, []))
 
     def column(self, i: int) -> str:
         variable = self.model.variable(i)
@@ -188,7 +190,7 @@ class Writer:
             p=p,
         )
 
-    def row(self, line: Line | Path) -> Row:
+    def row(self, line: Line | Path) -> list[Text]:
         cells = [self.describe(line)[0], self.number(line.estimate), self.number(line.se)]
         cells += [self.ci(line), self.p(line)]
         return [rich("{text}", text=cell) for cell in cells]

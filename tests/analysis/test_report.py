@@ -160,8 +160,8 @@ def test_latex_compiles(odd_fit, tmp_path):
 
 def test_save_follows_the_ending(tmp_path):
     report = tal_or().report()
-    for ending, part in [("md", report.to_markdown()), ("HTML", report.to_html())]:
+    for ending, part in [("md", report.to_markdown()), ("TEX", report.to_latex())]:
         report.save(tmp_path / f"results.{ending}")
         assert part in (tmp_path / f"results.{ending}").read_text(encoding="utf-8")
     with pytest.raises(ValueError, match="must end in"):
-        report.save(tmp_path / "results.docx")
+        report.save(tmp_path / "results.pdf")

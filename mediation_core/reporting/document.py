@@ -1,0 +1,78 @@
+"""A write-up before it has a format: its paragraphs, tables and figure, and the advice beside it."""
+
+import io
+from dataclasses import dataclass, field
+
+from mediation_core.model.system import Model
+from mediation_core.reporting.markup import Text
+from mediation_core.reporting.records import Path
+
+ADVICE_TITLE = "Notes for the analyst (not part of the results)"
+DPI = 200
+
+Row = list[Text]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Rows of a table, with a line across all its columns above them and one below."""
+
+    heading: Text
+    rows: list[Row]
+    footing: Text = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Table:
+    title: Text
+    head: Row
+    panels: list[Panel]
+    note: Text = field(default_factory=list)
+
+    @property
+    def rows(self) -> list[Row]:
+        return [row for panel in self.panels for row in panel.rows]
+
+
+@dataclass(frozen=True)
+class Section:
+    heading: str
+    paragraphs: list[Text]
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """Figure 1. It is drawn only for the formats that can hold it, and only they mention it."""
+
+    title: Text
+    mention: Text
+    model: Model
+    paths: list[Path]
+    names: dict[str, str]
+    decimals: int
+
+    def png(self) -> bytes:
+        import matplotlib.pyplot as plt
+
+        from mediation_core.reporting import figures
+
+        with plt.ioff():
+            figure = figures.diagram(self.model, self.paths, None, self.names, self.decimals)
+        try:
+            figure.savefig(image := io.BytesIO(), format="png", dpi=DPI, facecolor="white")
+        finally:
+            plt.close(figure)
+        return image.getvalue()
+
+
+@dataclass(frozen=True)
+class Document:
+    sections: list[Section]
+    tables: list[Table]  # numbered from 1
+    diagram: Diagram
+    advice: list[Text]
+
+    def sections_with_figure(self) -> list[Section]:
+        first, *others = self.sections
+        opening, *rest = first.paragraphs
+        return [Section(first.heading, [opening + self.diagram.mention, *rest]), *others]
