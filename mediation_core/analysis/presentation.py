@@ -3,13 +3,16 @@
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from mediation_core import checks
-from mediation_core.analysis import conditional, summary, tables
+from mediation_core.analysis import conditional, diagnostics, summary, tables
 from mediation_core.analysis.fitted import At
 from mediation_core.analysis.inferences import Inferences
 from mediation_core.intervals.table import interval_method
 from mediation_core.model.system import Factor
 from mediation_core.reporting import overview
+from mediation_core.reporting.diagnostics import plot as plot_residuals
 from mediation_core.reporting.records import Results
 from mediation_core.reporting.report import Report
 from mediation_core.reporting.writeup import Writer
@@ -110,6 +113,29 @@ class Presentation(Inferences):
         curves = conditional.curves(self.record, effect, at, method, level)
         seen = self.record.rows.values.get(Factor(curves[0].moderator))
         return figures.conditional(curves, seen, level, ax)
+
+    @property
+    def diagnostics(self) -> pd.DataFrame:
+        """Tests of what each equation assumes, by outcome and test: f, df1, df2 and p_value.
+
+        They are of each X × M interaction, of a curve (the square of a quantity), and of unequal
+        variances (Breusch and Pagan's, in Koenker's form). The first two use the fit's kind of
+        standard errors, and score tests for a binary outcome. Under FIML all use the rows that
+        are complete for the equation.
+        """
+        return diagnostics.table(self.record)
+
+    def plot_diagnostics(self, *, names: Mapping[Hashable, str] | None = None) -> "Figure":
+        """Draw each equation's residuals, under the tests in `diagnostics` (● where p < .05).
+
+        The panels show residuals against predicted values, against a normal distribution, and
+        along each quantity that is not a covariate. A red point is the mean of a slice of the
+        data, with two standard errors, and should lie near the line.
+        """
+        words = {str(column): str(word) for column, word in (names or {}).items()}
+        for column in words.keys() - self.record.model.upstream.keys():
+            raise checks.unknown("column in this model called", column, self.record.model.upstream)
+        return plot_residuals(diagnostics.residuals(self.record), words)
 
     def __repr__(self) -> str:
         return overview.as_text(self._results())

@@ -9,6 +9,7 @@ from scipy.special import chdtrc, fdtrc, log_expit, log_ndtr, stdtr, xlogy
 
 from mediation_core.analysis.fitted import Fitted
 from mediation_core.model.system import INTERCEPT, Arrow
+from mediation_core.reporting.records import Design
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,17 @@ def regress(fit: Fitted, outcome: str, predictors: tuple[int, ...]) -> Regressio
     if design.fiml or outcome in fit.model.links:
         return _by_likelihood(fit, outcome, predictors)
     x, y = data[list(predictors)], data[fit.model.position(outcome)]
+    return least_squares(outcome, predictors, x, y, design, fit.rows.clusters)
+
+
+def least_squares(
+    outcome: str,
+    predictors: tuple[int, ...],
+    x: np.ndarray,
+    y: np.ndarray,
+    design: Design,
+    clusters: np.ndarray | None,
+) -> Regression:
     means, n = x.mean(axis=1), len(y)
     q, r = np.linalg.qr(x.T - means)
     # Each estimate is a weighted sum of the outcomes; these are the weights.
@@ -58,9 +70,9 @@ def regress(fit: Fitted, outcome: str, predictors: tuple[int, ...]) -> Regressio
     weights = np.vstack([1 / n - means @ weights, weights])
     df = n - len(x) - (design.n_clusters if design.within else 1)
     mse = residuals @ residuals / df if df > 0 else np.nan
-    if fit.rows.clusters is not None:
+    if clusters is not None:
         df, q = design.n_clusters - 1, np.column_stack([np.full(n, n**-0.5), q])
-        shifts = weights @ q @ _without_each_cluster(q, residuals, fit.rows.clusters).T
+        shifts = weights @ q @ _without_each_cluster(q, residuals, clusters).T
         shifts *= math.sqrt(df / design.n_clusters)
     elif design.robust:
         shifts = weights * residuals / (1 - 1 / n - np.sum(q**2, axis=1))

@@ -5,6 +5,7 @@ slope of Y on M by (s_Y / s_M) ρ / sqrt(1 - ρ²), where s_Y and s_M are the re
 """
 
 import functools
+import math
 import textwrap
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, NamedTuple
@@ -84,8 +85,8 @@ class Sensitivity:
     >>> import mediation_core as mc
     >>> fit = mc.mediate(mc.datasets.tal_or(), x="cond", m="pmi", y="reaction", rng=1)
     >>> sensitivity = fit.sensitivity()
-    >>> round(sensitivity.rho_zero, 2)
-    0.43
+    >>> round(sensitivity.rho_interval, 1), round(sensitivity.rho_zero, 2)
+    (0.2, 0.43)
     >>> sensitivity.at([0, 0.2])["estimate"].round(3).tolist()
     [0.241, 0.138]
     """
@@ -128,6 +129,27 @@ class Sensitivity:
         return float(np.sign(pull) * estimate / np.sqrt(pull**2 + inflation * estimate**2))
 
     @functools.cached_property
+    def rho_interval(self) -> float:
+        """The ρ nearest 0 at which the interval reaches zero: the number to report.
+
+        It is 0 if the interval includes zero already, and NaN if no such confounding can make it.
+        """
+
+        def excludes_zero(rho: float) -> bool:
+            _, low, high = self.at(rho).iloc[0] * np.sign(self._fitted.estimate.item())
+            return min(low, high) > 0
+
+        if not excludes_zero(0):
+            return 0.0
+        outwards = sorted(self.table.index, key=abs)
+        far = next((rho for rho in outwards if not excludes_zero(rho)), self.rho_zero)
+        near = math.copysign(max(min(abs(far), max(outwards)) - 0.01, 0), far)
+        for _ in range(0 if np.isnan(far) else 20):
+            middle = (near + far) / 2
+            near, far = (middle, far) if excludes_zero(middle) else (near, middle)
+        return float(far)
+
+    @functools.cached_property
     def table(self) -> pd.DataFrame:
         """`at` every ρ from -.95 to .95 in steps of .01, as far as they are possible."""
         grid = np.arange(-95, 96) / 100
@@ -151,26 +173,31 @@ class Sensitivity:
         """Draw the effect and its interval against ρ."""
         from mediation_core.reporting import figures
 
-        names = (self.effect, self.mediator)
-        return figures.sensitivity(self.table, self.rho_zero, self.level, *names, ax)
+        names, rhos = (self.effect, self.mediator), (self.rho_interval, self.rho_zero)
+        return figures.sensitivity(self.table, *rhos, self.level, *names, ax)
 
     def __repr__(self) -> str:
-        table = self.table
-        low, high = table["low"].to_numpy(), table["high"].to_numpy()
-        text = (
-            f"The estimate for {self.effect} is {number(self._fitted.estimate.item())} if the "
-            f"errors of {self.mediator} and the outcome are uncorrelated. "
+        interval = f"The {100 * self.level:g}% interval for {self.effect}"
+        meaning = (
+            f"Here rho is the correlation that an unmeasured cause of both {self.mediator} and the "
+            "outcome would give their errors. The data cannot say how large it is, and no value "
+            "shows that there is no confounding."
+        )
+        if self.rho_interval == 0:
+            lead = f"{interval} includes zero with no confounding at all (rho = 0)."
+        elif np.isnan(self.rho_interval):
+            lead = f"{interval} excludes zero at every rho."
+        else:
+            lead = (
+                f"{interval} reaches zero at rho = {number(self.rho_interval, 2)}, as with a "
+                f"confounder that explains {abs(self.rho_interval):.0%} of each error's variance."
+            )
+        estimate = f"The estimate, {number(self._fitted.estimate.item())},"
+        last = (
+            f"{estimate} vanishes at rho = {number(self.rho_zero, 2)}. That number reflects how "
+            f"closely {self.mediator} and the outcome are related, and not whether there is "
+            "an effect."
         )
         if np.isnan(self.rho_zero):
-            text += "No correlation between those two would change it."
-            return printable(textwrap.fill(text, 88))
-        text += f"It vanishes at rho = {number(self.rho_zero, 2)}."
-        covering = table.index[(low <= 0) & (high >= 0)]
-        if len(covering) == len(table):
-            text += f" The {100 * self.level:g}% interval includes zero at every rho."
-        elif len(covering) and len(table.loc[covering[0] : covering[-1]]) == len(covering):
-            text += (
-                f" The {100 * self.level:g}% interval includes zero from rho = "
-                f"{covering[0]:.2f} to {covering[-1]:.2f}."
-            )
-        return printable(textwrap.fill(text, 88))
+            last = f"{estimate} stays as it is. No correlation between those two would change it."
+        return printable("\n\n".join(textwrap.fill(text, 88) for text in (lead, meaning, last)))

@@ -72,7 +72,13 @@ def intervals(
 
 
 def sensitivity(
-    table: pd.DataFrame, rho_zero: float, level: float, effect: str, mediator: str, ax: Axes | None
+    table: pd.DataFrame,
+    rho_interval: float,
+    rho_zero: float,
+    level: float,
+    effect: str,
+    mediator: str,
+    ax: Axes | None,
 ) -> Figure:
     figure, ax = _canvas(ax, 3.6)
     band = f"{100 * level:g}% interval"
@@ -88,9 +94,12 @@ def sensitivity(
     ax.plot(table.index, table["estimate"], color=COLORS["blue"])
     ax.axhline(0, color=COLORS["grey"], linewidth=1)
     ax.plot(0, table.loc[0, "estimate"], "o", color=COLORS["ink"], label="no confounding")
+    if abs(rho_interval) > 0:
+        label = f"interval reaches zero at ρ = {typeset_number(rho_interval, 2)}"
+        ax.plot(rho_interval, 0, "D", color=COLORS["red"], label=label, zorder=3)
     if not np.isnan(rho_zero):
-        label = f"vanishes at ρ = {typeset_number(rho_zero, 2)}"
-        ax.plot(rho_zero, 0, "D", color=COLORS["red"], label=label)
+        label = f"estimate vanishes at ρ = {typeset_number(rho_zero, 2)}"
+        ax.plot(rho_zero, 0, "o", color=COLORS["blue"], markerfacecolor="white", label=label)
     # The curve runs off to infinity at both ends; keep the scale for its middle.
     middle = table[np.abs(table.index) <= 0.8 * table.index.max()].to_numpy()
     low, high = (

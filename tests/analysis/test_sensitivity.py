@@ -79,3 +79,19 @@ def test_what_it_cannot_do_it_says():
         fit.sensitivity(mediator="x")
     with pytest.raises(ValueError, match="rows of data"):
         mc.from_summary(a=1, se_a=1, b=1, se_b=1).sensitivity()
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_it_leads_with_the_rho_at_which_the_interval_reaches_zero(sign):
+    data = mc.Population(0.5, sign * 0.5).sample(200, rng=1)
+    found = mc.mediate(data, x="x", m="m", y="y", rng=1).sensitivity()
+    assert 0 < sign * found.rho_interval < sign * found.rho_zero
+    assert found.at(found.rho_interval)[["low", "high"]].abs().min(axis=None) < 1e-6
+    assert f"reaches zero at rho = {found.rho_interval:.2f}" in repr(found).split("\n\n")[0]
+
+
+def test_an_interval_that_includes_zero_needs_no_confounding():
+    data = mc.Population(0, 0.8).sample(200, rng=1)
+    found = mc.mediate(data, x="x", m="m", y="y", rng=1).sensitivity()
+    assert found.rho_interval == 0 and abs(found.rho_zero) > 0.3
+    assert "includes zero with no confounding" in repr(found).split("\n\n")[0]

@@ -1,0 +1,144 @@
+"""Each equation's residuals, and tests of what it assumes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from mediation_core.analysis import regressions
+from mediation_core.analysis.fitted import Fitted
+from mediation_core.checks import NotDefinedError
+from mediation_core.estimation.natural import LINKS
+from mediation_core.estimation.natural_kernels import derivatives
+from mediation_core.estimation.samples import NEEDS_ROWS
+from mediation_core.model.system import Factor
+from mediation_core.reporting.diagnostics import Check, Residuals
+from mediation_core.reporting.records import Design
+
+UNTESTABLE = {"f": np.nan, "df1": 0, "df2": np.nan, "p_value": np.nan}
+
+
+def residuals(fit: Fitted) -> list[Residuals]:
+    if not fit.has_rows:
+        raise NotDefinedError(f"There are no residuals here. {NEEDS_ROWS}")
+    return [_Equation.of(fit, outcome).examined() for outcome in fit.model.terms]
+
+
+def table(fit: Fitted) -> pd.DataFrame:
+    rows = {
+        (found.outcome, check.name({})): check.figures
+        for found in residuals(fit)
+        for check in found.checks
+    }
+    index = pd.MultiIndex.from_tuples(rows, names=["outcome", "test"])
+    return pd.DataFrame(list(rows.values()), index)
+
+
+@dataclass(frozen=True)
+class _Equation:
+    """In the rows where all its variables are observed."""
+
+    fit: Fitted
+    outcome: str
+    seen: np.ndarray
+    x: np.ndarray
+    y: np.ndarray
+    estimates: np.ndarray
+
+    @classmethod
+    def of(cls, fit: Fitted, outcome: str) -> "_Equation":
+        given = fit.model.predictors[outcome]
+        data = fit.samples.data[0][[*given, fit.model.position(outcome)]]
+        seen = ~np.isnan(data).any(axis=0)
+        if seen.sum() < len(data) + 2:
+            raise NotDefinedError(f"Too few rows are complete to examine {outcome!r}.")
+        estimates = regressions.regress(fit, outcome, given).estimates
+        return cls(fit, outcome, seen, data[:-1, seen], data[-1, seen], estimates)
+
+    @property
+    def link(self) -> str | None:
+        return self.fit.model.links.get(self.outcome)
+
+    @property
+    def linear(self) -> np.ndarray:
+        return self.estimates[0] + self.estimates[1:] @ self.x
+
+    @property
+    def clusters(self) -> np.ndarray | None:
+        every = self.fit.rows.clusters
+        return None if every is None else np.unique(every[self.seen], return_inverse=True)[1]
+
+    def examined(self) -> Residuals:
+        model, linear = self.fit.model, self.linear
+        straight = {}
+        for (name,) in (term for term in model.terms[self.outcome] if len(term) == 1):
+            values = self.x[i := model.predictors[self.outcome].index(model.position(name))]
+            if name not in model.covariates and len(np.unique(self._raw(name)[0])) > 2:
+                straight[name] = values, self.estimates[1 + i]
+        checks = [*self._interactions()]
+        for name in straight:
+            centred = self._raw(name) - self._raw(name).mean()
+            checks.append(Check("curve", (name,), self._added(centred**2)))
+        if not self.link:
+            squares = (self.y - linear) ** 2
+            spread = self._wald(self.x, squares, len(self.x), robust=False)
+            checks.append(Check("variances", (), spread))
+        return Residuals(self.outcome, self.link, linear, self.y, straight, checks)
+
+    def _interactions(self) -> Iterator[Check]:
+        model, terms = self.fit.model, self.fit.model.terms[self.outcome]
+        for m in (name for name in model.mediators if (name,) in terms):
+            for x in (x for x in model.causes if x in model.upstream[m]):
+                if {x, m} in map(set, terms):
+                    found = regressions.regress(
+                        self.fit, self.outcome, model.predictors[self.outcome]
+                    )
+                    (term,) = (term for term in terms if set(term) == {x, m})
+                    yield Check("interaction", (x, m), found.wald(model.positions[term]))
+                elif (x,) in terms:
+                    one, other = (v - v.mean(axis=1, keepdims=True) for v in map(self._raw, (x, m)))
+                    yield Check("interaction", (x, m), self._added(one * other))
+
+    def _raw(self, name: str) -> np.ndarray:
+        groups = self.fit.model.groups.get(name, (None, None))[1:]
+        return np.array([self.fit.rows.values[Factor(name, g)][self.seen] for g in groups])
+
+    def _added(self, extra: np.ndarray) -> dict[str, float]:
+        """The test of further columns in the equation, with the fit's own kind of errors."""
+        if self.fit.rows.design.within and (clusters := self.clusters) is not None:
+            means = [np.bincount(clusters, row) / np.bincount(clusters) for row in extra]
+            extra = extra - np.array(means)[:, clusters]
+        x = np.vstack([self.x, extra])
+        centred = x - x.mean(axis=1, keepdims=True)
+        sizes = np.linalg.norm(centred, axis=1, keepdims=True)
+        if not sizes.all() or np.linalg.matrix_rank(centred / sizes, 1e-7) < len(x):
+            return UNTESTABLE
+        if len(self.y) <= len(x) + 1:
+            return UNTESTABLE
+        if self.link:
+            return self._score(extra)
+        return self._wald(x, self.y, len(extra), self.fit.rows.design.robust)
+
+    def _wald(self, x: np.ndarray, y: np.ndarray, k: int, robust: bool) -> dict[str, float]:
+        """Of the last k slopes."""
+        clusters, columns = self.clusters, tuple(range(len(x)))
+        count = 0 if clusters is None else int(clusters.max()) + 1
+        design = Design(robust, n_clusters=count, within=self.fit.rows.design.within)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            found = regressions.least_squares(self.outcome, columns, x, y, design, clusters)
+            return found.wald(columns[-k:])
+
+    def _score(self, extra: np.ndarray) -> dict[str, float]:
+        """Rao's test, which needs no refit and so cannot meet separation."""
+        found, ones, k = np.empty((2, len(self.y))), np.ones_like(self.y), len(extra)
+        derivatives(LINKS[self.link], self.linear, np.array(self.y), ones, found)
+        (slope, curvature), x = found, np.vstack([ones, self.x])
+        root = np.sqrt(curvature)
+        new = extra - np.linalg.lstsq((x * root).T, (extra * root).T, rcond=None)[0].T @ x
+        parts = new * root
+        if (clusters := self.clusters) is not None:
+            parts = np.array([np.bincount(clusters, row * slope) for row in new])
+        chi_square = float(new @ slope @ np.linalg.pinv(parts @ parts.T) @ (new @ slope))
+        return {"f": chi_square / k, "df1": k, "df2": np.inf, "p_value": chdtrc(k, chi_square)}
