@@ -39,7 +39,10 @@ class Generator:
         return data
 
     def slope(self, arrow: Arrow) -> float:
-        return float(sum(w * self.slopes[arrow.target, column] for column, w in arrow.weights))
+        slopes = self.slopes
+        if arrow.predictors != self.model.predictors[self.model.variable(arrow.target)]:
+            slopes = np.linalg.inv(np.eye(len(slopes)) - slopes)  # a total: the sum over routes
+        return float(sum(w * slopes[arrow.target, column] for column, w in arrow.weights))
 
     def truth(self, formula: Formula) -> float:
         if not formula.is_of_means:
