@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: book test lab bench full data lint check-book check-wheel check-oldest
+.PHONY: book test lab app bench full data lint check-book check-wheel check-oldest
 
 book: $(INSTALLED)
 	$(BIN)/jupyter-book build . --all -W --keep-going
@@ -13,6 +13,9 @@ test: $(INSTALLED)
 
 lab: $(INSTALLED)
 	$(BIN)/python -m jupyterlab book
+
+app: $(INSTALLED)
+	$(BIN)/python -m mediation_core.display.form
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/run.py
@@ -29,10 +32,11 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
-# Drives Chromium over what `make book` built.
+# Drives Chromium over what `make book` built, and tests the build itself.
 check-book: $(INSTALLED)
-	$(BIN)/python -m pytest -q -n 2 tests/browser
+	$(BIN)/python -m pytest -q -n 2 tests/browser tests/book/test_build.py tests/book/test_template.py
 
 check-wheel: $(INSTALLED)
 	bash .ci/check-wheel

@@ -37,6 +37,14 @@ parts:
     chapters:
       - file: book/20-significance-reversal
       - file: book/21-fragile-indirect-effect
+  - caption: Larger models, and data as they come
+    numbered: 1
+    chapters:
+      - file: book/22-for-whom-does-it-work
+      - file: book/23-planning-a-larger-model
+      - file: book/24-yes-or-no-outcomes
+      - file: book/25-missing-data
+      - file: book/26-clustered-data
   - caption: In practice
     numbered: 1
     chapters:
@@ -54,6 +62,7 @@ parts:
   - caption: For readers and lecturers
     chapters:
       - file: book/running
+      - file: book/form
       - file: book/course-plan
       - file: book/glossary
       - file: book/references
@@ -67,6 +76,7 @@ parts:
           - file: book/reference/interface/replication
           - file: book/reference/interface/stability
           - file: book/reference/interface/display
+      - file: book/reference/models
       - file: book/reference/methods
       - file: book/reference/files
       - file: book/reference/simulation

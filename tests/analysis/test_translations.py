@@ -20,11 +20,22 @@ def fit():
 
 def test_every_call_on_the_page_runs(fit):
     assert len(SNIPPETS) > 20
+    data = mc.datasets.tal_or()
+    fits = {"fit": fit, "moderated": mc.mediate(data, **ROLES | {"m": "pmi"}, model=7, w="age")}
     for code in SNIPPETS:
-        if code.startswith("fit."):
-            assert eval(code, {"fit": fit}) is not None
+        if code.startswith(("fit.", "moderated.")):
+            assert eval(code, fits) is not None
         else:
-            assert mc.mediate(mc.datasets.tal_or(), **ROLES, **eval(f"dict({code})")).n == 123
+            assert mc.mediate(data, **ROLES | eval(f"dict({code})")).n == 123
+
+
+def test_the_figures_that_it_gives_as_ours(fit):
+    route = "cond -> import -> reaction"
+    for method in ("sobel", "second_order"):
+        assert f"{fit.effects_table(method).se[route]:.5f}".lstrip("0") in PAGE
+    assert "we [{:.2f}, {:.2f}]".format(*fit.interval("monte_carlo")).replace("0.", ".") in PAGE
+    partial = fit.effects_table(standardize="partial").estimate[route]
+    assert partial * (123 / 122) ** 0.5 == pytest.approx(0.13356114)  # lavaan 0.6.14's std.nox
 
 
 def test_what_it_says_of_pingouin(fit):
