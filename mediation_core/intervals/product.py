@@ -48,7 +48,12 @@ def normal_draws(effect: Effect) -> np.ndarray:
     covariance[np.isnan(effect.estimate)] = np.eye(len(arrows))
     shape = (*covariance.shape[:2], effect.samples.n_resamples)
     noise = np.random.default_rng(keys[0]).standard_normal(shape)
-    noise = np.einsum("sij,sjb->isb", np.linalg.cholesky(covariance), noise)
+    try:
+        root = np.linalg.cholesky(covariance)
+    except np.linalg.LinAlgError:  # an index by two moderators can have more slopes than terms
+        variances, axes = np.linalg.eigh(covariance)
+        root = axes * np.sqrt(np.maximum(variances, 0))[:, None]
+    noise = np.einsum("sij,sjb->isb", root, noise)
     return effect.formula.value(lambda arrow: fitted.slope(arrow) + noise[arrows.index(arrow)])
 
 
