@@ -77,7 +77,8 @@ def prepare(
 
 def _roles(model: Model, options: Options) -> dict[str, str]:
     roles = dict.fromkeys(model.terms, "mediator") | dict.fromkeys(model.outcomes, "outcome")
-    roles = dict.fromkeys(model.causes, "cause") | roles
+    causes = dict.fromkeys(model.causes, "cause")
+    roles = causes | roles | causes  # they come first, and may have equations
     for name in model.exogenous:
         roles.setdefault(name, "moderator" if name in model.moderators else "covariate")
     return roles | dict.fromkeys(map(str, options.auxiliary), "auxiliary")
