@@ -12,7 +12,7 @@ from mediation_core.files.missing_codes import likely_missing_codes
 
 MOST_FAR = 3  # different values at either end
 FEW_ROWS = 10
-FEW_CLUSTERS = 30
+FEW_CLUSTERS = 100  # by the criterion and the stored run of studies/clustered.py
 _IDENTIFIER = re.compile(
     r"(.*[ _.])?(id|pid|ppt?|subj(ect)?|participant|respondent|person)([ _.]?(id|nr|no|number))?",
     re.IGNORECASE,
@@ -143,7 +143,9 @@ def few_clusters(name: str, sizes: np.ndarray) -> list[str]:
         return []
     return [
         f"{name!r} has only {len(sizes)} clusters. With fewer than {FEW_CLUSTERS}, bootstrap "
-        "intervals are too narrow; test the effect with p_value('joint_significance')."
+        "intervals tend to be too narrow: slightly from 30 clusters up, and badly with 10. Test "
+        "the effect with p_value('joint_significance'). For a product of two paths, "
+        "interval('product') misses less often, and is adequate from 40 clusters."
     ]
 
 
