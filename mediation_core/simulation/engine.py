@@ -143,11 +143,7 @@ def tabulate(
 
 
 def every_outcome(
-    conditions: list[Condition],
-    plan: Plan,
-    *,
-    executor: Executor | None = None,
-    strict: bool = True,
+    conditions: list[Condition], plan: Plan, *, executor: Executor | None = None
 ) -> np.ndarray:
     """The samples behind `tabulate`'s table, for analyses that pair the methods.
 
@@ -157,7 +153,7 @@ def every_outcome(
     with runner.progress_bar(len(conditions) * plan.n_reps, True) as advance:
 
         def receive(chunk: Chunk, result: Piece) -> None:
-            if result[1] and strict:
+            if result[1]:
                 raise RuntimeError(f"A method raised: {result[1]}")
             parts[chunk.position].append(result[0])
             advance(chunk.size)

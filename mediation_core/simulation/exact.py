@@ -13,38 +13,35 @@ from scipy.special import chdtri, gammaln, ndtr, stdtrit
 
 from mediation_core.population.single import Population
 
-NODES = 160
+NODES, FEW_NODES = 160, 24  # the few are good to five decimals
 NEGLECTED = 1e-14  # the mass left out in each tail
 
 
-def joint_significance_power(population: Population, n: int, level: Any) -> Any:
+def joint_significance_power(population: Population, n: int, level: Any, nodes: int = NODES) -> Any:
     """At one level, or at each of an array of them."""
-    if np.ndim(level):
-        return np.array([joint_significance_power(population, n, one) for one in level])
     sd_m, sd_y = population.error_sds
-    spread_x, weight_x = _binary_spread(n) if population.binary_x else _chi(n - 1)
-    residual_m, weight_m = _chi(n - 2)
-    residual_y, weight_y = _chi(n - 3)
+    spread_x, weight_x = _binary_spread(n) if population.binary_x else _chi(n - 1, nodes)
+    residual_m, weight_m = _chi(n - 2, nodes)
+    residual_y, weight_y = _chi(n - 3, nodes)
+    below = (1 + np.asarray(level)[..., None, None]) / 2
 
     def rejects(signal: np.ndarray, residual: np.ndarray, df: int) -> np.ndarray:
-        threshold = stdtrit(df, (1 + level) / 2) * residual / np.sqrt(df)
+        threshold = stdtrit(df, below) * residual / np.sqrt(df)
         return ndtr(signal - threshold) + ndtr(-signal - threshold)
 
     given = residual_m[:, None]
     power_a = rejects(population.a * population.sd_x / sd_m * spread_x, given, n - 2) @ weight_x
     power_b = rejects(population.b * sd_m / sd_y * given, residual_y, n - 3) @ weight_y
-    return min(float(weight_m @ (power_a * power_b)), 1.0)
+    return np.minimum((power_a * power_b) @ weight_m, 1.0).tolist()
 
 
-@functools.cache
-def _legendre() -> tuple[np.ndarray, np.ndarray]:
-    return np.polynomial.legendre.leggauss(NODES)
+_legendre = functools.cache(np.polynomial.legendre.leggauss)
 
 
-def _chi(df: int) -> tuple[np.ndarray, np.ndarray]:
+def _chi(df: int, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Nodes and weights for the root of a chi-squared variable."""
     low, high = np.sqrt(chdtri(df, [1 - NEGLECTED, NEGLECTED]))
-    nodes, weights = _legendre()
+    nodes, weights = _legendre(count)
     roots = low + (high - low) * (nodes + 1) / 2
     log_density = (df - 1) * np.log(roots) - roots**2 / 2
     weights = weights * np.exp(log_density - log_density.max())

@@ -7,11 +7,13 @@ Monte Carlo error (a control variate), and the guide's curve says how power chan
 
 import bisect
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from mediation_core import checks
@@ -29,13 +31,13 @@ from mediation_core.simulation.design import (
     plan_of,
 )
 from mediation_core.simulation.engine import every_outcome, tabulate
-from mediation_core.simulation.exact import joint_significance_power
+from mediation_core.simulation.exact import FEW_NODES, NODES, joint_significance_power
 from mediation_core.simulation.power import is_exact
 from mediation_core.simulation.replicate import needs_paths_only
 
 MAX_SIMULATED_N = 100_000
-SCOUTING_REPS = 1000
-PRECISION = 5  # the answer is as precise as a power from this many times n_reps samples
+# In multiples of n_reps: the samples that the answer is as precise as, and those it may cost.
+PRECISION, BUDGET = 5, 1.4
 GUIDE_ALPHAS = np.array([0.15, 0.4, 0.75, 1.0, 1.35, 2.2])  # times the method's own
 
 
@@ -76,9 +78,10 @@ def sample_size(
 ) -> SampleSize:
     """The smallest sample that reaches a target power. The arguments are those of `power`.
 
-    Where power has to be simulated, the answer is as precise as five times `n_reps` samples would
-    make it. For a bootstrap method that takes under twice `n_reps`, since the joint significance
-    test, whose power is cheap to find, predicts most of its verdicts.
+    Where power has to be simulated, the answer for a `Population` is as precise as five times
+    `n_reps` samples would make it. With normal errors that usually costs under two calls of
+    `power`, since the joint significance test, whose power is exact, predicts most verdicts. For a
+    `PathPopulation` the cost is held to about two calls, and `n_mcse` says how precise that is.
 
     Examples
     --------
@@ -95,24 +98,23 @@ def sample_size(
     if target <= 1 - level:
         raise ValueError(f"power must exceed alpha = {1 - level:g}, not {target:g}.")
     if not isinstance(population, Population):
-        checks.count("n_reps", n_reps, 100)
         return search.run(100)
     if method == "baron_kenny" and abs(population.total) < 1e-9 * abs(population.indirect):
         raise ValueError("The total effect is 0, so Baron and Kenny's first step fails at any n.")
 
-    def exact(size: int) -> float:
-        return joint_significance_power(population, size, level)
+    answers = is_exact(population, method)
+    most, nodes = (MAX_N, NODES) if answers else (MAX_SIMULATED_N, FEW_NODES)
 
-    most, high = MAX_N if is_exact(population, method) else MAX_SIMULATED_N, 32
+    def exact(size: int) -> float:
+        return joint_significance_power(population, size, level, nodes)
+
+    high = 32
     while exact(high) < target:
         if high == most:
             raise ValueError(f"The effect is so small that power={target} needs n above {most:,}.")
         high = min(4 * high, most)
     n = bisect.bisect_left(range(high), target, search.least, key=exact)
-    if is_exact(population, method):
-        return SampleSize(n, exact(n), 0.0, True)
-    checks.count("n_reps", n_reps, 100)
-    return search.run(n)
+    return SampleSize(n, exact(n), 0.0, True) if answers else search.run(n)
 
 
 @dataclass(frozen=True)
@@ -132,52 +134,71 @@ class _Search:
         """A target near 1 needs enough samples for some to miss."""
         return min(self.plan.n_reps, max(self.plan.n_reps // 10, round(50 / (1 - self.target))))
 
+    @property
+    def most_reps(self) -> float:
+        return self.plan.n_reps * (PRECISION if isinstance(self.population, Population) else BUDGET)
+
     def run(self, n: int) -> SampleSize:
-        (method,), n_reps = self.plan.methods.values(), self.plan.n_reps
+        (method,) = self.plan.methods.values()
+        checks.count("n_reps", self.plan.n_reps, 100)
         has_exact_guide = is_exact(self.population, "joint_significance")
         if has_exact_guide or not needs_paths_only(method):
             if not isinstance(self.population, Population):
-                n = self.scout(self.guide, n, self.pilot_reps)
+                n = self.scout(lambda size: self.guide(size, self.pilot_reps, [1])[0], n)
             if found := self.guided(n, has_exact_guide):
                 return found
-        n = self.scout(self.plan, n, min(n_reps, max(SCOUTING_REPS, self.pilot_reps)))
-        step = max(1, round(0.08 * n))
+        n = self.scout(lambda size: self.rates([size], self.pilot_reps).item(), n)
+        step, n_reps = max(1, round(0.08 * n)), max(round(self.most_reps / 5), self.pilot_reps)
         sizes = np.unique(np.maximum(self.least, n + step * np.arange(-2, 3)))
-        rates = self.rates(self.plan, sizes.tolist(), n_reps)[:, 0]
-        return _read_off(sizes, rates, n_reps, self.least, self.target)
+        return _read_off(sizes, self.rates(sizes.tolist(), n_reps), n_reps, self.least, self.target)
 
-    @property
-    def guide(self) -> Plan:
-        """It has its own seed, so that its samples are not the method's."""
-        test = "sobel" if len(self.condition.formula.routes) > 1 else "joint_significance"
-        return replace(self.plan, methods={test: test}, seed=self.plan.seed + 1)
-
-    def rates(self, plan: Plan, sizes: Iterable[int], n_reps: int) -> np.ndarray:
-        """A row for each size, and a column for each level."""
+    def rates(self, sizes: list[int], n_reps: int) -> np.ndarray:
         conditions = [replace(self.condition, n=size) for size in sizes]
-        table = tabulate(conditions, replace(plan, n_reps=n_reps), executor=self.executor)
-        if (table["failed"] == n_reps).any() and conditions[0].n > 10 * self.least:
+        table = tabulate(conditions, replace(self.plan, n_reps=n_reps), executor=self.executor)
+        if (table["failed"] == n_reps).any() and sizes[0] > 10 * self.least:
             raise ValueError(f"Method {next(iter(self.plan.methods))!r} failed in every sample.")
-        return table["rejection"].fillna(0).to_numpy().reshape(len(conditions), -1)
+        return table["rejection"].fillna(0).to_numpy()
 
-    def scout(self, plan: Plan, n: int, n_reps: int) -> int:
-        return _scout(
-            lambda size: self.rates(plan, [size], n_reps).item(), n, self.least, self.target
-        )
+    def outcomes(self, n: int, **changes: Any) -> np.ndarray:
+        conditions, plan = [replace(self.condition, n=n)], replace(self.plan, **changes)
+        return every_outcome(conditions, plan, executor=self.executor)[0, :, 0]
+
+    def alphas(self, multiples: ArrayLike = GUIDE_ALPHAS) -> np.ndarray:
+        return np.minimum(np.multiply(multiples, 1 - self.plan.levels[0]), 0.99)
+
+    def guide(self, n: int, n_reps: int, multiples: ArrayLike = GUIDE_ALPHAS) -> np.ndarray:
+        """Its power at each alpha: exact, or from samples other than the method's."""
+        if isinstance(self.population, Population) and not n_reps:
+            return joint_significance_power(self.population, n, 1 - self.alphas(), FEW_NODES)
+        p = self.outcomes(n, methods={"": _Guide()}, n_reps=n_reps, seed=self.plan.seed + 1)[0, 0]
+        return (p[:, None] < self.alphas(multiples)).sum(axis=0) / max(1, np.isfinite(p).sum())
+
+    def scout(self, power_at: Callable[[int], float], n: int) -> int:
+        """Step along a typical power curve, but never beyond the sizes that bracket the target."""
+        low, high, goal = self.least - 1, MAX_SIMULATED_N + 1, ndtri(self.target)
+        while high - low > 1:
+            low, high = (low, n) if (rate := power_at(n)) >= self.target else (n, high)
+            guess = n * np.clip((goal + 3) / max(ndtri(rate) + 3, 0.01), 0.5, 2) ** 2
+            if abs(guess - n) < 0.08 * n:
+                return max(round(guess), self.least)
+            n = min(round(guess), MAX_SIMULATED_N)
+            n = n if low < n < high else (low + high) // 2
+        if low == MAX_SIMULATED_N:
+            raise ValueError(f"This method does not reach power={self.target} by n={low:,}.")
+        return high
 
     def guided(self, n: int, exact: bool) -> SampleSize | None:
         """A pilot finds where to look, and one run there answers. None if the guide is no use."""
         variance, n_reps = self.target * (1 - self.target), self.plan.n_reps
-        allowed = variance / (PRECISION * n_reps)
         pilot = self.step(n, self.pilot_reps, 0 if exact else n_reps // 2, 1.1 if exact else 1.2)
         if pilot and abs(pilot[0].n - n) > 0.15 * n:  # too far to trust the slope
             pilot = self.step(pilot[0].n, self.pilot_reps, 0 if exact else n_reps // 2, 1.1)
-        if pilot is None or pilot[1] > 0.6 * variance:
+        if pilot is None or pilot[1] > 0.7 * variance:
             return None
-        guide_reps = 0 if exact else 8 * n_reps
-        left = allowed - (0 if exact else variance / (2 * guide_reps))
-        reps = round(np.clip(1.2 * pilot[1] / left, 1.4 * n_reps, PRECISION * n_reps))
-        final = self.step(pilot[0].n, reps, guide_reps, 1.04 if exact else 1.1)
+        guide_reps = 0 if exact else round(2 * self.most_reps)
+        allowed = variance / (PRECISION * n_reps) - (0 if exact else variance / (2 * guide_reps))
+        reps = np.clip(1.2 * pilot[1] / allowed, BUDGET * n_reps, self.most_reps)
+        final = self.step(pilot[0].n, round(reps), guide_reps, 1.04 if exact else 1.1)
         if final is None or abs(final[0].n - pilot[0].n) > 1 + 0.1 * pilot[0].n:
             return None
         return final[0]
@@ -189,20 +210,17 @@ class _Search:
         sizes = [math.floor(n / reach), math.ceil(n * reach)]
         if sizes[0] < self.least or n > MAX_SIMULATED_N:
             return None
-        alphas = np.minimum(GUIDE_ALPHAS * (1 - self.plan.levels[0]), 0.99)
-        both = replace(self.plan, methods={**self.plan.methods, "": _guide_p}, n_reps=n_reps)
-        condition = replace(self.condition, n=n)
-        results = every_outcome([condition], both, executor=self.executor, strict=False)[0, :, 0]
+        try:
+            results = self.outcomes(n, methods={**self.plan.methods, "": _Guide()}, n_reps=n_reps)
+        except RuntimeError:  # a user's method raised; the plain search warns of that
+            return None
         rejected, p = results[0, 2], results[1, 0]
         if (usable := ~np.isnan(rejected + p)).mean() < 0.9:
             return None
-        design = np.column_stack([np.ones(usable.sum()), p[usable, None] < alphas])
+        design = np.column_stack([np.ones(usable.sum()), p[usable, None] < self.alphas()])
         weights = np.linalg.lstsq(design, rejected[usable], rcond=None)[0]
         left = np.var(rejected[usable] - design @ weights, ddof=len(weights))
-        if isinstance(self.population, Population) and not guide_reps:
-            curves = [joint_significance_power(self.population, size, 1 - alphas) for size in sizes]
-        else:
-            curves = list(self.rates(replace(self.guide, levels=[*1 - alphas]), sizes, guide_reps))
+        curves = [self.guide(size, guide_reps) for size in sizes]
         # The height of the method's curve is its own; the slope is that of a guide as powerful.
         probits, roots = ndtri(np.clip(curves, 1e-6, 1 - 1e-6)), np.sqrt(sizes)
         slopes = (probits[1] - probits[0]) / (roots[1] - roots[0])
@@ -220,25 +238,14 @@ class _Search:
         return SampleSize(answer, float(power), float(2 * root * root_error), False), float(left)
 
 
-def _guide_p(effect: Effect, level: float) -> tuple[np.ndarray, np.ndarray]:
+class _Guide:
     """The guide's p-value, passed through the engine as both limits of an interval."""
-    p = sobel_p(effect) if len(effect.formula.routes) > 1 else joint_significance(effect)
-    return p, p
 
+    needs_paths_only = True
 
-def _scout(power_at: Callable[[int], float], n: int, least: int, target: float) -> int:
-    """Step from a first guess until the target is bracketed, then narrow to 8%."""
-    low, high = least - 1, math.inf
-    while high - low > max(1, 0.08 * low):
-        low, high = (low, n) if power_at(n) >= target else (n, high)
-        if math.isinf(high):
-            if n == MAX_SIMULATED_N:
-                raise ValueError(f"This method does not reach power={target} by n={n:,}.")
-            n = min(math.ceil(1.5 * n), MAX_SIMULATED_N)
-        else:
-            n = max(round((low + high) / 2), round(high / 1.5), least)
-            n = min(n, max(int(high) - 1, least))
-    return max(round((low + high) / 2), least)
+    def __call__(self, effect: Effect, level: float) -> tuple[np.ndarray, np.ndarray]:
+        p = sobel_p(effect) if len(effect.formula.routes) > 1 else joint_significance(effect)
+        return p, p
 
 
 def _read_off(

@@ -89,7 +89,9 @@ def _keep_freed_memory() -> None:
 
 
 def needs_paths_only(method: str | Callable) -> bool:
-    return isinstance(method, str) and (method in TESTS or METHODS[method].source == "paths")
+    if not isinstance(method, str):
+        return getattr(method, "needs_paths_only", False)
+    return method in TESTS or METHODS[method].source == "paths"
 
 
 def _function(method: str | Callable) -> Callable[[Effect, float], Any]:
