@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,8 @@ class PathPopulation:
         The cause and the outcome, between which the effects run.
     standardized : bool
         Give every variable mean 0 and variance 1, by choosing the errors' variances, as Caron
-        and Valois (2018) do. A product is that of the standardized variables.
+        and Valois (2018) do. A binary cause is standardized too, and so is not 0 or 1, and a
+        product is that of the standardized variables.
     correlations : dict, optional
         From pairs of causes, or pairs of outcomes for their errors, to correlations.
     binary : list or dict, optional
@@ -43,7 +45,7 @@ class PathPopulation:
     link : {"logit", "probit"}
         The scale of the coefficients of a binary mediator or outcome.
     contrast : two numbers, optional
-        The values of X that natural effects compare: by default 0 and 1.
+        The values of X that natural effects compare: by default its only two, or else 0 and 1.
     means, sds : dict, optional
         Those of a cause; for a variable with an equation, its intercept and its error's SD.
     errors : {"normal", "skewed", "heavy_tailed"}
@@ -79,14 +81,18 @@ class PathPopulation:
         shares = binary if isinstance(binary, Mapping) else dict.fromkeys(_names(binary), 0.5)
         shares = {v: checks.proportion(f"The chance that {v!r} is 1", shares[v]) for v in shares}
         links = dict.fromkeys(shares.keys() & slopes.keys(), checks.link(link))
+        if link != "logit" and not links:
+            raise ValueError("link= serves only a mediator or outcome that binary= names.")
+        standardized = checks.flag("standardized", standardized)
         if contrast is not None:
             contrast = checks.pair("contrast", contrast, checks.number)
         written = [Equation(outcome, tuple(terms)) for outcome, terms in slopes.items()]
         model = build(written, _names(x), _names(y), links, contrast)
-        means, sds = (
-            _numbers("means", means, checks.number),
-            _numbers("sds", sds, checks.positive),
-        )
+        values = {name: _two_values(p, standardized) for name, p in shares.items()}
+        default = model.contrast and values.get(model.causes[0], model.contrast)
+        model = replace(model, two_valued=values, contrast=contrast or default)
+        means = _numbers("means", means, checks.number)
+        sds = _numbers("sds", sds, checks.positive)
         for name in {*shares, *means, *sds} - model.upstream.keys():
             raise checks.unknown("variable", name, model.upstream)
         for name in shares.keys() & {*means, *sds}:
@@ -200,8 +206,14 @@ def _coefficients(equations: Any) -> dict[str, dict[Term, float]]:
     return found
 
 
+def _two_values(share: float, standardized: bool) -> tuple[float, float]:
+    sd = math.sqrt(share * (1 - share))
+    return (-share / sd, (1 - share) / sd) if standardized else (0.0, 1.0)
+
+
 def _names(names: Any) -> list[str]:
-    return [names] if isinstance(names, str) else [str(name) for name in names or ()]
+    several = isinstance(names, Iterable) and not isinstance(names, str)
+    return [*map(str, names)] if several else [str(names)] * (names is not None)
 
 
 def _numbers(name: str, given: Any, check: Any) -> dict[Any, float]:
