@@ -1,0 +1,118 @@
+"""Moderated mediation: false claims of it, and the intervals for its index."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from mediation_core import Effect, PathPopulation
+from mediation_core.estimation.choice import Fitting
+from mediation_core.intervals.percentile import percentile
+from mediation_core.model.formula import Formula
+from mediation_core.population.generator import Generator
+from mediation_core.simulation.checkpoint import Checkpoint
+from mediation_core.simulation.design import Condition, conditions_of, plan_of
+from mediation_core.simulation.engine import tabulate
+from mediation_core.studies.store import once
+
+INDEX = "index: x -> m -> y by w"
+N_RESAMPLES = 1000
+SEEDS = {"false claims": 2022, "intervals for the index": 2023}
+
+CLAIM_PATHS, CLAIM_SIZES = (0.14, 0.26, 0.39), (50, 100, 200, 400, 800)
+PROBES = (-1, 1)  # one SD either side of W's mean
+
+MODELS, ERRORS = (7, 14), ("normal", "skewed", "heteroscedastic")
+# The interaction's coefficient and the other path; the index is their product.
+INDEX_PATHS = {"no interaction": (0.0, 0.59), "no other path": (0.59, 0.0), "real": (0.26, 0.26)}
+INDEX_SIZES = (50, 200)
+METHODS = ["sobel", "joint_significance", "product", "percentile", "bc"]
+WITH_HC3 = {"joint_hc3": "joint_significance", "product_hc3": "product"}
+
+
+def moderated(
+    model: int, slope: float, interaction: float, other: float, errors: str = "normal"
+) -> PathPopulation:
+    """PROCESS's model 7 or 14. The moderated path is `slope` + `interaction` × W."""
+    if model == 7:
+        paths = {"m": {"x": slope, "w": 0, "x:w": interaction}, "y": {"x": 0, "m": other}}
+    else:
+        paths = {"m": {"x": other}, "y": {"x": 0, "m": slope, "w": 0, "m:w": interaction}}
+    return PathPopulation(paths, x="x", y="y", errors=errors)
+
+
+def here_not_there(formulas: Sequence[Formula], effect: Effect, level: float) -> np.ndarray:
+    """Whether just one of two conditional effects has a percentile interval that excludes zero."""
+    limits = (percentile(Effect(effect.samples, formula), level) for formula in formulas)
+    here, there = ((low > 0) | (high < 0) for low, high in limits)
+    return here != there
+
+
+@once
+def false_claims() -> pd.DataFrame:
+    """A small run of `run_false_claims`."""
+    return run_false_claims(100, SEEDS["false claims"], sizes=(50, 100))
+
+
+def run_false_claims(
+    n_reps: int, seed: int, folder: Path | None = None, *, sizes: Sequence[int] = CLAIM_SIZES
+) -> pd.DataFrame:
+    """Nothing is moderated, so every rejection by either rule is a Type I error."""
+    conditions = []
+    for a in CLAIM_PATHS:
+        population = moderated(7, a, 0, 0.39)
+        conditions += _named(conditions_of(population, sizes, INDEX), f"a = {a}")
+    formulas = [conditions_of(population, 50, at={"w": w})[0].formula for w in PROBES]
+    methods = {"here_not_there": partial(here_not_there, formulas), "percentile": "percentile"}
+    return tabulate(conditions, plan_of(methods, 0.95, n_reps, N_RESAMPLES, seed))
+
+
+@once
+def index_intervals() -> pd.DataFrame:
+    """A small run of `run_index_intervals`."""
+    return run_index_intervals(50, SEEDS["intervals for the index"], sizes=(50,))
+
+
+def run_index_intervals(
+    n_reps: int, seed: int, folder: Path | None = None, *, sizes: Sequence[int] = INDEX_SIZES
+) -> pd.DataFrame:
+    """Every method sees the same samples. A scenario is named "model, errors, paths"."""
+    conditions = index_conditions(sizes)
+    robust = [replace(condition, fitting=Fitting(robust=True)) for condition in conditions]
+    plan = plan_of(METHODS, 0.95, n_reps, N_RESAMPLES, seed)
+    store = Checkpoint(folder, conditions, plan) if folder else None
+    with_hc3 = replace(plan, methods=dict(WITH_HC3))
+    return pd.concat([tabulate(conditions, plan, store=store), tabulate(robust, with_hc3)])
+
+
+def index_conditions(sizes: Sequence[int]) -> list[Condition]:
+    conditions = []
+    for model, errors, paths in itertools.product(MODELS, ERRORS, INDEX_PATHS):
+        shape = errors.replace("heteroscedastic", "normal")
+        population = moderated(model, 0.26, *INDEX_PATHS[paths], shape)
+        found = conditions_of(population, sizes, INDEX)
+        if errors == "heteroscedastic":
+            found = [replace(c, draw=partial(_fanning_out, population.generator)) for c in found]
+        conditions += _named(found, f"{model}, {errors}, {paths}")
+    return conditions
+
+
+def _fanning_out(generator: Generator, size: int, n: int, rng: np.random.Generator) -> np.ndarray:
+    """Both errors have an SD proportional to exp(W / 3), and a variance of 1 over all."""
+    causes = generator.causes(size, n, rng)
+    spread = np.exp(causes[:, [generator.model.position("w")]] / 3 - 1 / 9)
+    return generator.complete(causes, generator.errors(size, n, rng) * spread)
+
+
+def _named(conditions: list[Condition], scenario: str) -> list[Condition]:
+    """The name seeds the scenario too, so that no two share their samples."""
+    return [
+        replace(
+            c, identity=scenario, stream="", columns={"scenario": scenario, "indirect": c.truth}
+        )
+        for c in conditions
+    ]
