@@ -113,7 +113,7 @@ def _as_coded(model: Model, values: Values, groups: dict, x: Column, options: Op
     contrast: tuple[Value, Value] | None = None
     if options.contrast and x.groups is not None:
         low, high = (group_called(x, value, list(groups[x.name])) for value in options.contrast)
-        contrast = low, high
+        contrast = checks.pair("contrast", (low, high), lambda _, group: group)
     elif options.contrast:
         contrast = checks.pair("contrast", options.contrast, checks.number)
     elif model.contrast:
@@ -163,20 +163,23 @@ def _described(
 def _clustered(
     matrix: np.ndarray, model: Model, rows: Rows, ids: Column, keep: np.ndarray, within: bool
 ) -> tuple[np.ndarray, Model, Rows]:
-    codes, clusters = np.unique(ids.values[keep].astype(int), return_inverse=True)
+    numbers = ids.values[keep].astype(int)
+    codes, first, clusters = np.unique(numbers, return_index=True, return_inverse=True)
     if len(codes) < MIN_CLUSTERS:
         raise ValueError(
             f"{ids.name!r} has {len(codes)} clusters, and at least {MIN_CLUSTERS} are needed. With "
             "so few, make it a categorical covariate instead."
         )
     if within:
+        raw, matrix = matrix, matrix - matrix[:, first[clusters]]  # a constant leaves exact zeros
         means = np.array([np.bincount(clusters, row) for row in matrix]) / np.bincount(clusters)
-        raw, matrix = matrix, matrix - means[:, clusters]
+        matrix -= means[:, clusters]
         soundness.check_variation_within(matrix, raw, model.names)
         soundness.check_variation(matrix, model.names)
     labels = pd.Index(ids.groups or [], name=ids.name)[codes]
     design = replace(rows.design, cluster=ids.name, n_clusters=len(codes), within=within)
-    said = [*rows.cautions, *cautions.few_clusters(ids.name, np.bincount(clusters))]
+    sizes = np.bincount(clusters)  # within a cluster of one row there is nothing to learn
+    said = [*rows.cautions, *cautions.few_clusters(ids.name, sizes[sizes > within])]
     return (
         matrix,
         model,

@@ -69,6 +69,14 @@ def check_observed_together(matrix: np.ndarray, names: list[str]) -> None:
                 f"{names[i]!r} and {names[j]!r} are never observed together, so the data say "
                 "nothing about how they are related. Leave one out."
             )
+    for j in np.flatnonzero(~seen.all(axis=1)).tolist():
+        rows = matrix[:, seen[j]]
+        is_constant = np.fmin.reduce(rows, axis=1) == np.fmax.reduce(rows, axis=1)
+        for name in itertools.compress(names, is_constant):
+            raise ValueError(
+                f"{name!r} has only one value in the rows where {names[j]!r} is observed, so its "
+                "relation to the rest is unknown. Leave one out, or merge rare groups."
+            )
 
 
 def check_variation_within(centred: np.ndarray, raw: np.ndarray, names: list[str]) -> None:

@@ -13,7 +13,7 @@ from mediation_core.estimation.regressions import Moments
 from mediation_core.estimation.reweighting import NUDGE, Estimator
 from mediation_core.model.system import Model
 
-MAX_STEPS, MAX_STEPS_IN_A_RESAMPLE = 20_000, 2_000
+CONSTANT = 1e-10  # a standardized variable with less variance than this
 
 
 class Incomplete(Estimator):
@@ -31,8 +31,12 @@ class Incomplete(Estimator):
         self._data = np.ascontiguousarray(np.vstack([np.ones(self.n), np.nan_to_num(standard)]))
         self._parents = _parents(model, len(seen))
         self._moments = np.eye(len(seen))
+        self._cells = max(self.n, self._observed.size * len(seen))
         (self._moments,) = self._em(np.ones((1, self.n_units), np.int32), exact=True)
+        self._nudged = self._along_the_axes()
         self.estimate = self._in_own_units(self._moments[None])[0]
+        if np.isnan(self._nudged).any():  # EM also stops on a ridge, which is no solution
+            self.estimate[:] = np.nan
 
     def refit(self, counts: np.ndarray, exact: bool = True) -> np.ndarray:
         return self._in_own_units(self._em(counts, exact))
@@ -41,14 +45,16 @@ class Incomplete(Estimator):
         return Moments(values, self.n, self.model)
 
     def nudged(self) -> np.ndarray:
-        """Along the axes of the observed information, which is the score's numerical slope."""
+        return self._nudged
+
+    def _along_the_axes(self) -> np.ndarray:
+        """Those of the observed information, which is the score's numerical slope."""
         free = self._parents | np.diag(np.arange(len(self._parents)) > 0)
-        failure = np.full((2 * free.sum(), len(self.estimate)), np.nan)
-        if np.isnan(self.estimate[0]):
+        failure = self._in_own_units(np.full((2 * free.sum(), *free.shape), np.nan))
+        if np.isnan(self._moments[0, 0]):
             return failure
-        sums = np.empty((len(self._observed), *free.shape))
-        kernels.fill_sums(self._data, self._starts, np.ones(self.n), sums)
-        best = _parameters(self._moments, self._parents)
+        (sums,) = self._sums(np.ones((1, self.n_units), np.int32))
+        best, work = _parameters(self._moments, self._parents), np.empty((3, *free.shape))
 
         def both_ways(steps: np.ndarray) -> np.ndarray:
             moved = np.tile(best, (2 * len(steps), 1, 1))
@@ -57,7 +63,9 @@ class Incomplete(Estimator):
 
         def score(parameters: np.ndarray) -> np.ndarray:
             """That of the complete data, at their expected totals (Fisher's identity)."""
-            totals = kernels.expected_totals(_moments(parameters), sums, self._observed)
+            totals = sums.sum(axis=0)
+            if not kernels.expect(_moments(parameters), sums, self._observed, work, totals):
+                totals[:] = np.nan
             variances, residual = parameters.diagonal(), np.eye(len(free)) - np.tril(parameters, -1)
             slopes = residual @ totals / variances[:, None]
             np.fill_diagonal(slopes, ((slopes * residual).sum(axis=1) - self.n) / (2 * variances))
@@ -74,12 +82,31 @@ class Incomplete(Estimator):
         moved = both_ways(NUDGE * (axes / np.sqrt(curvatures)).T)
         return self._in_own_units(np.array([_moments(i) for i in moved]))
 
+    def _sums(self, counts: np.ndarray) -> np.ndarray:
+        sums = np.zeros((len(counts), len(self._observed), *self._parents.shape))
+        kernels.fill_sums(self._data, self._starts, counts.take(self.units, axis=1), sums)
+        return sums
+
     def _em(self, counts: np.ndarray, exact: bool) -> np.ndarray:
-        fits = np.tile(self._moments, (len(counts), 1, 1))
-        stop = (1e-12, MAX_STEPS) if exact else (1e-6, MAX_STEPS_IN_A_RESAMPLE)
-        given = (self._data, self._starts, self._observed, self._parents, self.units)
-        kernels.refit(*given, *stop, counts, fits)
-        return fits
+        sums, fits = self._sums(counts), np.tile(self._moments, (len(counts), 1, 1))
+        known, first = sums.sum(axis=1), 1 + self.model.n_partialled
+        # EM would leave a slope at its start if X, say, were constant wherever Y is observed.
+        sizes = sums[:, :, 0, :1] * self._observed
+        powers = np.array([sizes, sums[:, :, 0], sums.diagonal(0, 2, 3)])[..., first:]
+        n, total, squares = powers.swapaxes(2, 3) @ self._observed[:, first:].astype(float)
+        fits[(n * squares - total**2 <= CONSTANT * n**2).any(axis=(1, 2))] = np.nan
+        # A complete covariate that a resample lacks becomes pure noise, which has no effect.
+        complete = np.flatnonzero(self._observed[:, :first].all(axis=0))
+        left = known[:, complete][:, :, complete] / known[:, :1, :1]
+        for i, j in enumerate(complete):
+            lacking = left[:, i, i] < CONSTANT
+            left[:, i, i] += lacking
+            known[:, j, j] += lacking * known[:, 0, 0]
+            left -= left[:, :, [i]] * (left[:, [i]] / left[:, [i]][:, :, [i]])
+        is_saturated = (self._parents == np.tri(len(self._parents), k=-1)).all()
+        tolerance = 1e-10 if exact else 1e-6
+        kernels.maximise(sums, known, self._observed, self._parents, is_saturated, tolerance, fits)
+        return np.where(np.isnan(fits[:, :1, :1]), np.nan, fits)
 
     def _in_own_units(self, moments: np.ndarray) -> np.ndarray:
         p = len(self.model.columns)

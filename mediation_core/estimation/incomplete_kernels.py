@@ -9,9 +9,11 @@ import numpy as np
 from mediation_core.estimation.compiler import kernel
 
 SINGULAR = 1e-6  # of a standardized variable's variance
+MAX_STEPS = 20_000
+TILE = 512  # rows read at a time, so that they stay in the cache
 
 
-@kernel(inline=True)
+@kernel()
 def sweep(matrix: np.ndarray, pivot: int, sign: float) -> None:
     """Add a predictor to every regression (sign 1), or take it out again (sign -1)."""
     p, scale = len(matrix), 1 / matrix[pivot, pivot]
@@ -34,7 +36,7 @@ def copy(source: np.ndarray, target: np.ndarray) -> None:
             target[j, k] = source[j, k]
 
 
-@kernel(inline=True)
+@kernel()
 def expect(
     moments: np.ndarray, sums: np.ndarray, observed: np.ndarray, work: np.ndarray, out: np.ndarray
 ) -> bool:
@@ -90,66 +92,47 @@ def constrain(moments: np.ndarray, parents: np.ndarray, work: np.ndarray) -> Non
             moments[j, other] = moments[other, j] = total
 
 
-@kernel()
-def expected_totals(moments: np.ndarray, sums: np.ndarray, observed: np.ndarray) -> np.ndarray:
-    totals, work = sums.sum(axis=0), np.empty((3, len(moments), len(moments)))
-    return totals if expect(moments, sums, observed, work, totals) else totals * np.nan
-
-
 @kernel(reorder_sums=True)
 def fill_sums(data: np.ndarray, starts: np.ndarray, counts: np.ndarray, sums: np.ndarray) -> None:
-    """`data` is sorted by pattern, and has zeros for its missing values."""
-    for pattern in range(len(sums)):
-        start, stop = starts[pattern], starts[pattern + 1]
-        weights = counts[start:stop]
-        for j in range(len(data)):
-            for k in range(j + 1):
-                one, other, total = data[j, start:stop], data[k, start:stop], 0.0
-                for i in range(stop - start):
-                    total += weights[i] * one[i] * other[i]
-                sums[pattern, j, k] = sums[pattern, k, j] = total
+    """Add to `sums`. `data` is sorted by pattern, and has zeros for its missing values."""
+    for version in range(len(counts)):
+        for pattern in range(len(starts) - 1):
+            for start in range(starts[pattern], starts[pattern + 1], TILE):
+                stop = min(start + TILE, starts[pattern + 1])
+                weights, totals = counts[version, start:stop], sums[version, pattern]
+                for j in range(len(data)):
+                    for k in range(j + 1):
+                        one, other, total = data[j, start:stop], data[k, start:stop], totals[j, k]
+                        for i in range(weights.size):
+                            total += weights[i] * one[i] * other[i]
+                        totals[j, k] = totals[k, j] = total
 
 
 @kernel()
-def refit(
-    data: np.ndarray,
-    starts: np.ndarray,
+def maximise(
+    sums: np.ndarray,
+    known: np.ndarray,
     observed: np.ndarray,
     parents: np.ndarray,
-    units: np.ndarray,
+    is_saturated: bool,
     tolerance: float,
-    max_steps: int,
-    unit_counts: np.ndarray,
     fits: np.ndarray,
 ) -> None:
-    """Run EM for each row of counts. Each matrix of `fits` comes in holding the starting values."""
-    p, n = data.shape
-    counts, sums = np.empty(n), np.empty((len(observed), p, p))
-    known, new, work = np.empty((p, p)), np.empty((p, p)), np.empty((3, p, p))
-    is_saturated = parents.sum() == p * (p - 1) // 2
+    """Run EM for each version. Each matrix of `fits` comes in holding the starting values."""
+    p = len(parents)
+    work = np.empty((4, p, p))
     for version in range(len(fits)):
-        moments, change = fits[version], np.inf
-        for i in range(n):
-            counts[i] = unit_counts[version, units[i]]
-        fill_sums(data, starts, counts, sums)
-        paired = True
-        for j in range(p):
-            for k in range(p):
-                known[j, k], together = 0.0, 0.0
-                for pattern in range(len(sums)):
-                    known[j, k] += sums[pattern, j, k]
-                    together += sums[pattern, 0, 0] * (observed[pattern, j] & observed[pattern, k])
-                paired &= together > 0
-        for _ in range(max_steps if paired else 0):
-            copy(known, new)
-            if not expect(moments, sums, observed, work, new):
+        moments, new, change = fits[version], work[3], np.inf
+        for _ in range(MAX_STEPS):
+            copy(known[version], new)
+            if not expect(moments, sums[version], observed, work, new):
                 change = np.inf
                 break
             if change < tolerance:  # only now is the last step known not to be singular
                 break
             for j in range(p):
                 for k in range(p):
-                    new[j, k] /= known[0, 0]
+                    new[j, k] /= known[version, 0, 0]
             if not is_saturated:
                 constrain(new, parents, work)
             change = 0.0
@@ -158,4 +141,4 @@ def refit(
                     change += abs(new[j, k] - moments[j, k]) / p
                     moments[j, k] = new[j, k]
         if not change < tolerance:
-            moments[:] = np.nan
+            moments[0, 0] = np.nan

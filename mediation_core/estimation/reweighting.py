@@ -12,7 +12,7 @@ from mediation_core.estimation.samples import Estimates
 from mediation_core.estimation.threads import sum_over_pieces
 from mediation_core.model.system import Model
 
-BLOCK_VERSIONS, BLOCK_COUNTS = 125, 500_000
+BLOCK_VERSIONS, BLOCK_CELLS = 250, 500_000
 MAX_ATTEMPTS = 50
 MAX_LEFT_OUT = 400_000_000  # units times rows, where each unit left out costs a refit
 NUDGE = 1e-4  # standard errors
@@ -25,6 +25,7 @@ class Estimator(ABC):
 
     def __init__(self, data: np.ndarray, model: Model, units: np.ndarray) -> None:
         self.model, self.n, self.units, self.n_units = model, data.shape[1], units, units.max() + 1
+        self._cells = self.n  # the numbers that a refit holds in memory
 
     @abstractmethod
     def refit(self, counts: np.ndarray, exact: bool = True) -> np.ndarray:
@@ -47,7 +48,11 @@ class Estimator(ABC):
 
     def left_out(self) -> np.ndarray:
         if self.n_units * self.n > MAX_LEFT_OUT:
-            raise NotDefinedError(f"Its jackknife would take {self.n_units:,} refits, too many.")
+            raise NotDefinedError(
+                f"The jackknife would refit {self.n:,} rows {self.n_units:,} times, which is too "
+                "slow. The percentile interval needs none, but cluster= and se='hc3' do: with "
+                "those, analyse a random part of the clusters or rows."
+            )
         fits = []
         for block in self.blocks(self.n_units):
             counts = np.ones((len(block), self.n_units), np.int32)
@@ -56,7 +61,7 @@ class Estimator(ABC):
         return np.vstack(fits)
 
     def blocks(self, versions: int) -> list[np.ndarray]:
-        size = max(1, min(BLOCK_VERSIONS, BLOCK_COUNTS // self.n))
+        size = max(1, min(BLOCK_VERSIONS, BLOCK_CELLS // self._cells))
         return np.split(np.arange(versions), range(size, versions, size))
 
 

@@ -1,0 +1,133 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import mediation_core as mc
+from mediation_core.estimation import kernels
+
+REFERENCE = Path(__file__).parents[1] / "reference"
+DATA = pd.read_csv(REFERENCE / "estimators_data.csv")
+LAVAAN = pd.read_csv(REFERENCE / "estimators_values.csv", index_col=["case", "outcome", "term"])
+MODELS = {  # the equations, and the auxiliary variables
+    "single": (["m1_ ~ x", "y_ ~ x + m1_"], []),
+    "missing x": (["m1_ ~ x_ + age", "y_ ~ x_ + m1_ + age"], []),
+    "parallel": (["m1_ ~ x", "m2_ ~ x", "y_ ~ x + m1_ + m2_"], []),
+    "serial": (["m1_ ~ x", "m2_ ~ x + m1_", "y_ ~ x + m1_ + m2_"], []),
+    "not saturated": (["m1_ ~ x_ + age", "m2_ ~ m1_", "y_ ~ x_ + m2_"], []),
+    "auxiliary": (["m1_ ~ x", "y_ ~ x + m1_"], ["aux_", "age"]),
+    "auxiliary, not saturated": (["m1_ ~ x", "y_ ~ m1_"], ["aux_"]),
+}
+COMPLETE = DATA.assign(**{name: DATA[name[:-1]] for name in DATA.filter(like="_")})
+
+
+def fitted(data, case="single", missing="fiml", **options):
+    equations, auxiliary = MODELS[case]
+    options = {"auxiliary": auxiliary if missing == "fiml" else [], "n_resamples": 100} | options
+    x = equations[0].split()[2]
+    return mc.path_model(data, equations, x=x, y="y_", missing=missing, rng=1, **options)
+
+
+@pytest.mark.parametrize("case", MODELS)
+def test_estimates_and_standard_errors_are_lavaans(case):
+    fit, theirs = fitted(DATA, case), LAVAAN.loc[case]
+    ours = fit.regressions[["estimate", "se"]]
+    ours.loc[("indirect", "effect"), :] = fit.indirect, fit.se
+    # lavaan's optimiser stops at about five digits.
+    np.testing.assert_allclose(ours.loc[theirs.index], theirs, rtol=0, atol=2e-5)
+
+
+@pytest.mark.parametrize("case", MODELS)
+def test_on_complete_data_it_is_least_squares(case):
+    fiml, plain = fitted(COMPLETE, case), fitted(COMPLETE, case, "drop")
+    np.testing.assert_allclose(fiml.regressions["estimate"], plain.regressions["estimate"])
+    np.testing.assert_allclose(fiml.bootstrap(), plain.bootstrap())
+    np.testing.assert_allclose(fiml.jackknife(), plain.jackknife())
+    if "saturated" not in case:
+        assert fiml.standardized == pytest.approx(plain.standardized)
+        np.testing.assert_allclose(*(fit.fit_statistics["r_squared"] for fit in (fiml, plain)))
+
+
+@pytest.mark.parametrize("case", ["missing x", "not saturated", "auxiliary"])
+def test_resamples_and_the_jackknife_are_refits(case):
+    data = pd.concat([DATA] * 8, ignore_index=True)  # a pattern of more than one tile
+    fit = fitted(data, case, n_resamples=4)
+    used, counts = data.drop(fit.dropped), np.empty((4, fit.n), np.int32)
+    kernels.fill_counts(fit.record.samples.keys[0], np.arange(4), 0, counts)
+    refits = [fitted(used.loc[used.index.repeat(row)], case).indirect for row in counts]
+    np.testing.assert_allclose(fit.bootstrap(), refits, atol=1e-3 * fit.se)
+    assert fitted(DATA, case).jackknife()[7] == pytest.approx(fitted(DATA.drop(7), case).indirect)
+
+
+@pytest.mark.parametrize("rare", ["a", "z"])  # the reference group, or another
+def test_a_resample_may_lack_a_covariates_group(rare):
+    site = np.where(DATA.index == 0, rare, np.where(DATA.index % 2, "b", "c"))
+    fiml, plain = (
+        mc.mediate(
+            DATA.assign(site=site), x="x", m="m1", y="y", covariates="site", missing=how, rng=1
+        )
+        for how in ("fiml", "drop")
+    )
+    assert fiml.n_redrawn == 0
+    np.testing.assert_allclose(fiml.bootstrap(), plain.bootstrap())
+
+
+def test_a_resample_that_says_nothing_of_a_path_is_redrawn():
+    treated = DATA.index < 75
+    seen = ~treated | (DATA.index < 2)
+    fit = fitted(COMPLETE.assign(x=treated, m1_=DATA["m1"].where(seen)), n_resamples=1000)
+    chance = (1 - 2 / 150) ** 150  # of drawing neither treated row that has M
+    error = np.sqrt(1000 * chance) / (1 - chance)
+    assert fit.n_redrawn == pytest.approx(1000 * chance / (1 - chance), abs=4 * error)
+
+
+def test_units_and_large_means_change_nothing():
+    moved = DATA.assign(m1_=(DATA["m1_"] + 1e6) * 1e-9, age=DATA["age"] * 1e12, y_=DATA["y_"] - 1e6)
+    fit, other = fitted(DATA, "missing x"), fitted(moved, "missing x")
+    assert [other.indirect, other.se] == pytest.approx([fit.indirect, fit.se], rel=1e-6)
+    np.testing.assert_allclose(other.bootstrap(), fit.bootstrap(), atol=1e-5)
+
+
+def test_highly_correlated_variables_converge():
+    """Adding a multiple of X to M changes neither b nor its standard error."""
+    fit, other = fitted(DATA), fitted(DATA.assign(m1_=DATA["m1_"] + 100 * DATA["x"]))
+    figures = [each.paths.loc["b", ["estimate", "se"]].to_list() for each in (fit, other)]
+    assert figures[1] == pytest.approx(figures[0], rel=1e-4)
+
+
+EVEN = DATA.index % 2 == 0
+THIRD = DATA.index % 3
+
+
+@pytest.mark.parametrize("options", [{}, {"cluster": "g"}])
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"m1_": DATA["m1"][EVEN], "y_": DATA["y"][~EVEN]}, "never observed together"),
+        ({"y_": np.nan}, "'y_'.* never observed"),
+        ({"x": EVEN, "m1_": DATA["m1"][EVEN]}, "'x' has only one value .* 'm1_' is observed"),
+        ({"y_": DATA["y"][:3]}, "does not converge.* 'y_' has the fewest values, 3"),
+        ({"y_": (DATA["x"] + DATA["m1"])[EVEN]}, "does not converge"),
+        ({"x": np.array([*"abc"])[THIRD], "m1_": DATA["m1"][THIRD > 0]}, "does not converge"),
+    ],
+)
+def test_data_that_determine_no_solution_are_refused(change, message, options):
+    with pytest.raises(ValueError, match=message):
+        fitted(COMPLETE.assign(**change), **options)
+
+
+def test_the_pattern_of_missingness_is_counted():
+    fit = fitted(DATA)
+    expected = DATA[["m1_", "y_"]].isna().value_counts()
+    assert fit.missing_patterns.set_index(["m1_", "y_"])["n"].to_dict() == expected.to_dict()
+    assert (fit.n, fit.n_dropped) == (150, 0)
+    assert fitted(DATA, missing="drop").n == expected[False, False]
+    emptied = fitted(DATA.assign(x=DATA["x"].mask(DATA[["m1_", "y_"]].isna().all(axis=1))))
+    assert emptied.n_dropped == expected[True, True] > 0
+
+
+@pytest.mark.parametrize(("lost", "advised"), [(15, False), (16, True)])
+def test_dropping_over_a_tenth_points_to_fiml(lost, advised):
+    fit = fitted(COMPLETE.assign(y_=DATA["y"][lost:]), missing="drop")
+    assert ("missing='fiml'" in repr(fit)) == advised
