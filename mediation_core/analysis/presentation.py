@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from mediation_core import checks
-from mediation_core.analysis import conditional, diagnostics, summary, tables
+from mediation_core.analysis import conditional, details, diagnostics, summary, tables
 from mediation_core.analysis.fitted import At
 from mediation_core.analysis.inferences import Inferences
 from mediation_core.intervals.table import interval_method
@@ -15,7 +15,7 @@ from mediation_core.reporting import overview
 from mediation_core.reporting.diagnostics import plot as plot_residuals
 from mediation_core.reporting.records import Results
 from mediation_core.reporting.report import Report
-from mediation_core.reporting.writeup import Writer
+from mediation_core.reporting.writeup import write
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,16 +31,16 @@ class Presentation(Inferences):
         names: Mapping[Hashable, str] | None = None,
         decimals: int = 2,
     ) -> Report:
-        """An APA-style paragraph and table, for Markdown, LaTeX or HTML.
+        """A results section in APA style with its tables, for Word, HTML, Markdown or LaTeX.
 
-        `names` maps columns to the words to use for them. A number too small for `decimals`
-        keeps two significant digits.
+        `names` maps columns to the words to use for them. An estimate and its interval get more
+        than `decimals` where one of them would otherwise be rounded to zero.
         """
         level = checks.level(level)
         decimals = checks.count("decimals", decimals, 1, 10)
-        results = summary.results(self.record, self._method(method), level)
+        results = summary.results(self.record, method := self._method(method), level)
         summary.require_every_interval(results)
-        return Writer(results, names or {}, decimals).report()
+        return write(results, details.gather(self.record, results, method), names or {}, decimals)
 
     def plot_diagram(
         self,

@@ -19,6 +19,7 @@ def results(fit: Fitted, method: str, level: float) -> Results:
     varying = conditional.moderated_lines(fit, method, level)
     varying = [_with_borderline(fit, line, level) for line in varying]
     five = natural.lines(fit, method, level) if fit.model.contrast else []
+    five = [_with_borderline(fit, line, level) for line in five]
     notes = [*fit.rows.cautions, *(line.note for line in lines + varying)]
     notes.append(tables.redraw_caution(fit, [method]))
     return Results(

@@ -1,10 +1,11 @@
-"""A write-up before it has a format: its paragraphs, tables and figure, and the advice beside it."""
+"""A write-up before it has a format: its prose, tables and figure, and the advice beside it."""
 
 import io
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from mediation_core.model.system import Model
-from mediation_core.reporting.markup import Text
+from mediation_core.reporting.markup import Span, Text
 from mediation_core.reporting.records import Path
 
 ADVICE_TITLE = "Notes for the analyst (not part of the results)"
@@ -34,6 +35,26 @@ class Table:
         return [row for panel in self.panels for row in panel.rows]
 
 
+class Tables:
+    """Numbers the tables in the order in which the prose mentions them."""
+
+    def __init__(self) -> None:
+        self.added: list[Table] = []
+
+    def add(self, tables: Iterable[Table]) -> Text:
+        start = len(self.added) + 1
+        self.added += tables
+        first, last = (Span(str(number), is_table=True) for number in (start, len(self.added)))
+        if first == last:
+            return [Span("Table "), first]
+        return [
+            Span("Tables "),
+            first,
+            Span(" and " if len(self.added) == start + 1 else " to "),
+            last,
+        ]
+
+
 @dataclass(frozen=True)
 class Section:
     heading: str
@@ -48,7 +69,7 @@ class Diagram:
     mention: Text
     model: Model
     paths: list[Path]
-    names: dict[str, str]
+    names: dict
     decimals: int
 
     def png(self) -> bytes:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 class Span(NamedTuple):
     text: str
     italic: bool = False
+    is_table: bool = False  # the number of one, which LaTeX works out for itself
 
 
 Text = list[Span]
@@ -72,9 +73,8 @@ def as_plain(text: Text) -> str:
 
 
 def as_html(text: Text) -> str:
-    return "".join(
-        f"<i>{html.escape(run)}</i>" if italic else html.escape(run) for run, italic in runs(text)
-    )
+    spans = ((html.escape(run.text), run.italic) for run in runs(text))
+    return "".join(f"<i>{words}</i>" if italic else words for words, italic in spans)
 
 
 def as_markdown(text: Text) -> str:
@@ -84,14 +84,19 @@ def as_markdown(text: Text) -> str:
         # A bracket makes a link only before another bracket, so intervals keep theirs bare.
         return re.sub(r"[\\`*_|$~^@]|\](?=[(\[{])", r"\\\g<0>", run)
 
-    return "".join(f"*{escape(run)}*" if italic else escape(run) for run, italic in runs(text))
+    return "".join(f"*{escape(r.text)}*" if r.italic else escape(r.text) for r in runs(text))
 
 
-def as_latex(text: Text) -> str:
-    def escape(run: str) -> str:
-        return re.sub("-(?=-)", "-{}", unicodedata.normalize("NFC", run).translate(_LATEX))
+def as_latex(text: Text, label: str = "") -> str:
+    """The label of each table is `label` and then its number."""
 
-    return "".join(rf"\textit{{{escape(r)}}}" if italic else escape(r) for r, italic in runs(text))
+    def spelt(run: Span) -> str:
+        words = re.sub("-(?=-)", "-{}", unicodedata.normalize("NFC", run.text).translate(_LATEX))
+        if run.is_table:
+            return rf"\ref{{{label}{words}}}"
+        return rf"\textit{{{words}}}" if run.italic else words
+
+    return "".join(map(spelt, runs(text)))
 
 
 def legible(text: str) -> str:
@@ -103,6 +108,6 @@ def legible(text: str) -> str:
 def runs(text: Text) -> Text:
     """Neighbours in one style merged, and made legible."""
     return [
-        Span(legible("".join(span.text for span in spans)), italic)
-        for italic, spans in groupby((span for span in text if span.text), lambda s: s.italic)
+        Span(legible("".join(span.text for span in spans)), *style)
+        for style, spans in groupby((span for span in text if span.text), lambda span: span[1:])
     ]

@@ -2,6 +2,10 @@
 
 import math
 import re
+from collections.abc import Sequence
+
+BLANK = "—"
+NOISE = 1e-12  # a number this small beside its neighbours is an exact zero, but for rounding error
 
 
 def number(value: float, decimals: int = 3) -> str:
@@ -58,3 +62,46 @@ def typeset(text: str) -> str:
 def value_text(value: float | str) -> str:
     """A value of a variable, or the name of its group."""
     return value if isinstance(value, str) else f"{value:.{4 if abs(value) < 1e4 else 10}g}"
+
+
+def alike(values: Sequence[float], decimals: int, null: float = 0.0) -> list[str]:
+    """An estimate, its limits and its SE, all to the same decimals.
+
+    Those are more than `decimals` if the largest needs it for two significant digits, or if any
+    would otherwise be rounded onto `null`, the value of no effect.
+    """
+    finite = [value for value in values if math.isfinite(value)]
+    largest = max(map(abs, finite), default=0.0)
+    apart = [value for value in finite if abs(value - null) > NOISE * largest]
+    if largest:
+        decimals = max(decimals, 1 - math.floor(math.log10(largest)))
+    while any(round(value, decimals) == null for value in apart):
+        decimals += 1
+    style = "z.2e" if largest >= 1e9 or 0 < largest < 1e-6 else f"z,.{decimals}f"
+    return [
+        BLANK if math.isnan(value) else f"{value:{style}}".replace("-", "−").replace("inf", "∞")
+        for value in values
+    ]
+
+
+def fixed(value: float, decimals: int) -> str:
+    """A test statistic, or anything else whose nearness to zero decides nothing."""
+    return BLANK if math.isnan(value) else f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def bounded(value: float, decimals: int) -> str:
+    """A correlation, which cannot pass 1 and so has no leading zero."""
+    return re.sub(r"^(−?)0\.", r"\1.", fixed(value, decimals))
+
+
+def share(value: float, decimals: int) -> str:
+    """What follows R² in a sentence: "= .25", "= .004" or "< .001"."""
+    if round(value, decimals) in (0, 1):
+        decimals = max(decimals, 3)
+    if round(value, decimals) == 0:
+        return f"< {bounded(10**-decimals, decimals)}"
+    return f"= {bounded(value, decimals)}"
+
+
+def percent(part: float) -> str:
+    return "< 0.1%" if 0 < part < 0.0005 else f"{100 * part:.1f}%"

@@ -1,6 +1,7 @@
 """A write-up as plain text, Markdown and LaTeX."""
 
 import textwrap
+import zlib
 
 from mediation_core.reporting.document import ADVICE_TITLE, Document, Row, Table
 from mediation_core.reporting.markup import Text, as_latex, as_markdown, as_plain, printable
@@ -41,10 +42,12 @@ def markdown(document: Document) -> str:
 
 
 def latex(document: Document) -> str:
-    blocks = []
+    # Two reports in one paper must not share their labels.
+    blocks, label = [], f"tab:{zlib.crc32(markdown(document).encode()):08x}-"
     for section in document.sections:
-        blocks += [rf"\subsection*{{{section.heading}}}", *map(as_latex, section.paragraphs)]
-    blocks += [_latex_table(i, table) for i, table in enumerate(document.tables, start=1)]
+        blocks.append(rf"\subsection*{{{section.heading}}}")
+        blocks += [as_latex(paragraph, label) for paragraph in section.paragraphs]
+    blocks += [_latex_table(f"{label}{i + 1}", table) for i, table in enumerate(document.tables)]
     if document.advice:
         items = (f"% - {as_plain(text)}" for text in document.advice)
         blocks.append("\n".join([f"% {ADVICE_TITLE}", *items]))
@@ -82,7 +85,7 @@ def _plain_table(table: Table) -> str:
     return "\n".join(filter(None, [*lines, rule, _filled(table.note)]))
 
 
-def _latex_table(number: int, table: Table) -> str:
+def _latex_table(label: str, table: Table) -> str:
     def across(text: str) -> str:
         return rf"\multicolumn{{{len(table.head)}}}{{p{{0.9\linewidth}}}}{{{text}}} \\"
 
@@ -95,9 +98,8 @@ def _latex_table(number: int, table: Table) -> str:
         body += [across(rf"\quad{{}}{as_latex(panel.footing)}")] * bool(panel.footing)
     columns = r"{p{0.25\linewidth}" + "r" * (len(table.head) - 1) + "}"
     head = [r"\toprule", " & ".join(map(as_latex, table.head)) + r" \\", r"\midrule"]
-    # The prose names the tables by number, so their own counter must agree with it.
-    small = rf"\footnotesize\setlength{{\tabcolsep}}{{3pt}}\setcounter{{table}}{{{number - 1}}}"
-    caption, note = rf"\caption{{{as_latex(table.title)}}}", as_latex(table.note)
+    small, note = r"\footnotesize\setlength{\tabcolsep}{3pt}", as_latex(table.note)
+    caption = rf"\caption{{{as_latex(table.title)}}}\label{{{label}}}"
     if len(body) <= ROWS_ON_A_PAGE:
         lines = [r"\begin{table}[htbp]", small, caption, r"\begin{tabular}" + columns, *head]
         lines += [*body, r"\bottomrule", r"\end{tabular}", r"\par\smallskip", note, r"\end{table}"]

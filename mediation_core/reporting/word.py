@@ -1,5 +1,8 @@
 """A write-up as a Word file in the layout of an APA 7 manuscript."""
 
+# python-docx sets rules, repeating headings and page numbers only through its XML elements.
+# ruff: noqa: SLF001
+
 import io
 from typing import Any
 
@@ -80,7 +83,7 @@ def _space(style: Any, before: int, after: int, lines: int) -> None:
 
 
 def _write(paragraph: Any, text: Text, bold: bool = False) -> None:
-    for words, italic in runs(text):
+    for words, italic, _ in runs(text):
         run = paragraph.add_run(words)
         if italic or bold:
             run.italic, run.bold = italic or None, bold or None

@@ -232,5 +232,5 @@ def test_the_largest_models_can_be_fitted_and_reported(count, serial, routes):
     fit = mc.mediate(data, x=10, m=range(count), y=11, serial=serial, n_resamples=400, rng=1)
     assert fit.direct + fit.indirect == pytest.approx(fit.total)
     latex = fit.report().to_latex()
-    assert latex.count(r"\quad{}through") == routes
+    assert latex.count("{}Indirect through") == routes
     assert r"\begin{longtable}" in latex

@@ -48,7 +48,7 @@ def test_every_format_names_the_method_the_resamples_the_seed_and_the_dropped_ro
     low, high = (f"{limit:.4f}".replace("-", "") for limit in fit.interval("bca", level=0.9))
     for text in (report.to_markdown(), report.to_html(), report.to_latex(), str(report)):
         text = " ".join(text.replace("\\%", "%").split())
-        for part in ["90% BCa", "2,000 resamples", "seed 77", "123 rows, 2 were dropped", "HC3"]:
+        for part in ["90% BCa", "2,000 resamples", "seed 77", "2 (1.6%) were excluded", "HC3"]:
             assert part in text
         assert "controlled for age" in text and "pmi" not in text
         assert f"{low}, {high}]" in text
@@ -56,15 +56,15 @@ def test_every_format_names_the_method_the_resamples_the_seed_and_the_dropped_ro
 
 def test_the_paragraph_gives_the_regressions_of_the_tal_or_data():
     text = shown(tal_or().report().to_html())[0]
-    assert "b = 0.51, SE = 0.097, t(120) = 5.22, p < .001" in text
+    assert "b = 0.51, SE = 0.10, t(120) = 5.22, p < .001" in text
     assert "c′ = 0.25, SE = 0.26, t(120) = 0.99, p = .322" in text
-    assert "ab = 0.24, 95% CI [" in text
+    assert "ab = 0.24, SE = 0.13, 95% CI [" in text
 
 
 def test_a_summary_reports_only_what_it_knows():
     text = str(mc.from_summary(a=0.2, se_a=0.1, b=0.4, se_b=0.1).report())
-    assert "[0.0014, 0.18]" in text
-    assert not re.search(r"seed|rows were|\bdirect\b", text)
+    assert "[0.001, 0.181]" in text
+    assert not re.search(r"seed|participants|The direct|Means", text)
 
 
 def test_a_method_that_does_not_suit_every_effect_is_refused():
@@ -86,7 +86,7 @@ def test_a_p_value_on_the_edge_agrees_with_its_interval(level, nudge):
 
     z = norm.ppf((1 + level) / 2) + nudge
     text = mc.from_summary(a=z, se_a=1, b=1, se_b=1e-9).report("sobel", level=level).to_markdown()
-    rows = re.findall(r"\| \[(\S+), \S+\] \| (< )?(\S+) \|", text)
+    rows = re.findall(r"\| \[(\S+), \S+\] \|(?: \S+ \|)? (< )?(\S+) \|\n", text)
     for low, bound, p in rows[::2]:  # the path a and the indirect effect
         assert np.sign(float(low.replace("−", "-"))) == np.sign(nudge)
         assert (bool(bound) or float(p) < round(1 - level, 9)) == (nudge > 0)

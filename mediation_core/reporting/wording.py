@@ -1,0 +1,201 @@
+"""The phrases that a write-up's prose and tables share: names, groups, directions and figures."""
+
+import math
+import re
+from collections.abc import Hashable, Iterable, Mapping
+
+from mediation_core import checks
+from mediation_core.model.catalogue import Entry
+from mediation_core.model.system import INTERCEPT, Factor, Value
+from mediation_core.reporting import numbers
+from mediation_core.reporting.details import Details, Slope, Standardized, Test
+from mediation_core.reporting.markup import Text, legible, rich
+from mediation_core.reporting.records import Line, Results
+
+PLAIN_EVENTS = ("1", "true", "yes")  # "a higher probability of relapse" needs no more
+
+
+def listed(items: Iterable[str], conjunction: str = "and") -> str:
+    *others, last = items
+    if len(others) < 2:
+        return f" {conjunction} ".join([*others, last])
+    return f"{', '.join(others)}, {conjunction} {last}"
+
+
+def capital(text: str) -> str:
+    """For our own words only: a user's name keeps its case, and so never opens a sentence."""
+    return text[:1].upper() + text[1:]
+
+
+def is_significant(line: Line | Slope) -> bool:
+    return line.low > 0 or line.high < 0
+
+
+def verdict(line: Line | Slope) -> str:
+    if not line.estimate:
+        return "zero"
+    sign = "positive" if line.estimate > 0 else "negative"
+    return f"{sign} and significant" if is_significant(line) else f"{sign} but not significant"
+
+
+class Wording:
+    def __init__(
+        self, fit: Results, details: Details, names: Mapping[Hashable, str], decimals: int
+    ) -> None:
+        if not isinstance(names, Mapping):
+            raise ValueError(f"names must be a dict from columns to words, not {names!r}.")
+        self.fit, self.details, self.model, self.decimals = fit, details, fit.model, decimals
+        self.variables = {variable.name: variable for variable in fit.variables}
+        known = [*self.model.exogenous, *self.model.terms, *self.variables, fit.design.cluster]
+        self.names = {name: legible(name) for name in known if name is not None}
+        for column, word in names.items():
+            if str(column) not in self.names:
+                raise checks.unknown("column in this model called", column, self.names)
+            self.names[str(column)] = legible(str(word))
+        self.level = f"{100 * fit.level:.10g}%"
+        self.alpha = round(1 - fit.level, 15)  # 1 - .95 is a little more than .05
+        self.unit = "participant" if fit.design.cluster is None else "observation"
+        self.in_points = self.model.outcomes[0] in self.model.links
+
+    def all_of(self, variables: Iterable[str]) -> str:
+        return listed(self.names[name] for name in variables)
+
+    def count(self, n: int) -> str:
+        return f"{n:,} {self.unit}{'s' * (n != 1)}"
+
+    def value(self, value: Value) -> str:
+        if isinstance(value, str):
+            return value if re.fullmatch(r"-?[\d.]+", value) else f"“{value}”"
+        if float(value).is_integer() and abs(value) < 1e9:
+            return f"{value:z,.0f}".replace("-", "−")
+        return numbers.alike([value], self.decimals)[0]
+
+    def groups(self, variable: str, pair: tuple[Value, Value]) -> tuple[str, str]:
+        """The words for the second of two groups, and then for the first."""
+        (first, second), name = map(self.value, pair), self.names[variable]
+        if not first.startswith("“") or not second.startswith("“"):
+            return f"{self.unit}s coded {second} on {name}", f"those coded {first}"
+        noun = "condition" if self.fit.design.within else "group"
+        which = f" of {name}" * (self.model.causes != (variable,))
+        return f"the {second} {noun}{which}", f"the {first} {noun}"
+
+    def place(self, at: Mapping[str, Value], verb: str = "was") -> str:
+        parts = [f"{self.names[name]} {verb} {self.value(value)}" for name, value in at.items()]
+        return ", ".join(parts) if verb == "=" else listed(parts)
+
+    def compared(self, factor: Factor) -> tuple[Value, Value] | None:
+        """The two groups whose difference is this factor's slope, the reference first."""
+        variable, group = factor
+        if group is not None:
+            return self.model.groups[variable][0], group
+        if variable in self.model.links:
+            low, high = self.variables[variable].sizes
+            return low, high
+        return self.details.two_valued.get(variable)
+
+    def has_groups(self, variable: str) -> bool:
+        return variable in self.model.groups or variable in self.details.two_valued
+
+    def factor(self, factor: Factor) -> str:
+        name, group = self.names[factor.variable], factor.group
+        if group is None and factor.variable not in self.model.links:
+            return name
+        reference, *others = self.variables[factor.variable].sizes
+        return f"{name} ({others[0] if group is None else group} vs. {reference})"
+
+    def column(self, i: int) -> str:
+        return (
+            "Intercept" if i == INTERCEPT else " × ".join(map(self.factor, self.model.columns[i]))
+        )
+
+    def is_relative(self, i: int) -> bool:
+        """Whether the column is one of several comparisons among a variable's groups."""
+        return len(self.model.groups.get(self.model.variable(i), ())) > 2
+
+    def more(self, outcome: str, sign: float) -> str:
+        words, name = "higher" if sign > 0 else "lower", self.names[outcome]
+        if outcome not in self.model.links:
+            return f"{words} {name}"
+        event = list(self.variables[outcome].sizes)[1]
+        on = "" if event.lower() in PLAIN_EVENTS else f"{self.value(event)} on "
+        return f"a {words} probability of {on}{name}"
+
+    def direction(
+        self,
+        column: int,
+        outcome: str,
+        sign: float,
+        pair: tuple[Value, Value] | None,
+        falling: bool = False,
+    ) -> str:
+        """A clause that says which way an effect goes, and not that it is a cause."""
+        source = self.model.variable(column)
+        if pair is None:
+            way = "lower" if falling else "higher"
+            return f"{way} {self.names[source]} predicted {self.more(outcome, sign)}"
+        other, reference = self.groups(source, pair)
+        return f"{other} had {self.more(outcome, sign)} than {reference}"
+
+    def route(self, entry: Entry, which: int = 0) -> str:
+        return " and then ".join(self.names[name] for name in list(entry.chains)[which][1:-1])
+
+    def step(self, entry: Entry) -> str:
+        """What an index is the change over."""
+        return listed(
+            f"{self.names[w]} ({self.value(high)} vs. {self.value(low)})"
+            if self.has_groups(w)
+            else self.names[w]
+            for w, low, high in entry.by
+        )
+
+    def standardized(self, line: Line) -> Standardized | None:
+        return self.details.standardized.get((line.label, *line.at.values()))
+
+    def cells(self, line: Line | Slope) -> tuple[str, str, str]:
+        """An estimate, its SE and its interval. A probability is in percentage points."""
+        scale = 100 if self.in_points and isinstance(line, Line) else 1
+        values = [scale * value for value in (line.estimate, line.se, line.low, line.high)]
+        estimate, se, low, high = numbers.alike(values, self.decimals)
+        return estimate, se, f"[{low}, {high}]"
+
+    def size(self, size: Standardized) -> tuple[str, str]:
+        if math.isnan(size.low):
+            return numbers.fixed(size.estimate, self.decimals), numbers.BLANK
+        return self.with_limits(size[1:])
+
+    def with_limits(self, values: Iterable[float], null: float = 0.0) -> tuple[str, str]:
+        estimate, low, high = numbers.alike(list(values), self.decimals, null)
+        return estimate, low if low == numbers.BLANK else f"[{low}, {high}]"
+
+    def p(self, p: float, floor: float = 0.0) -> str:
+        if math.isnan(p):
+            return numbers.BLANK
+        return numbers.p_text(p, alpha=self.alpha, floor=floor)
+
+    def ratio(self, line: Line | Slope) -> str:
+        return numbers.fixed(line.estimate / line.se if line.se else math.nan, 2)
+
+    def figures(self, line: Line | Slope, symbol: str = "*b*") -> Text:
+        """Everything that follows the words: the estimate, its test and its interval."""
+        estimate, se, limits = self.cells(line)
+        if self.in_points and isinstance(line, Line):
+            text = rich("{b} percentage points", b=estimate)
+        else:
+            text = rich(symbol + " = {b}", b=estimate)
+        text += rich(", *SE* = {se}", se=se) * (not math.isnan(line.se))
+        if line.df is not None:
+            test = "*z*" if math.isinf(line.df) else f"*t*({line.df:.0f})"
+            p = numbers.with_relation(self.p(line.p_value))
+            text += rich(f", {test} = {{t}}, *p* {{p}}", t=self.ratio(line), p=p)
+        return text + rich(", {level} CI {limits}", level=self.level, limits=limits)
+
+    def test(self, test: Test) -> Text:
+        p = numbers.with_relation(self.p(test.p_value))
+        if math.isinf(test.df2):
+            chi = numbers.fixed(test.f * test.df1, 2)
+            return rich("Wald χ²({k}) = {chi}, *p* {p}", k=test.df1, chi=chi, p=p)
+        f, df = numbers.fixed(test.f, 2), f"{test.df1}, {test.df2:.0f}"
+        return rich("*F*({df}) = {f}, *p* {p}", df=df, f=f, p=p)
+
+    def share(self, value: float) -> str:
+        return numbers.share(value, self.decimals)
