@@ -142,7 +142,7 @@ def test_an_spss_file_goes_through_model_7_to_word_and_its_script_repeats_it(for
     form.get_by_role("button", name="Run", exact=True).press("Enter")
 
     word = words_in(downloaded(form, "Download the Word file", tmp_path / "from the form"))
-    expect(form.locator(".mc-report")).to_contain_text(words)
+    expect(form.locator(".mc-writeup")).to_contain_text(words)
     assert form.locator(".mc-problem").all_inner_texts() == []
     assert form.get_by_alt_text("of the fitted model").count() == 3
     roles = {"x": "prot2", "m": "respappr", "y": "liking", "w": "sexism"}

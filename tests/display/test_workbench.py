@@ -139,7 +139,7 @@ def test_the_form_its_script_and_a_direct_call_agree(user, choices, options):
     expected = fit.report("bc", level=0.9, names={"cond": "placement"}).to_html()
     assert carried_out(script)["report"].to_html() == expected
     tables = BeautifulSoup(expected, "html.parser").select("table")
-    assert tables and user.find(".mc-report table") == tables
+    assert tables and user.find(".mc-writeup table") == tables
 
 
 def test_a_result_goes_when_a_choice_changes_and_a_hidden_choice_is_not_used(user):
@@ -159,7 +159,7 @@ def test_problems_name_controls_and_lose_no_choices(user):
     user.set({"Model (PROCESS number)": 4, "Mediator M1": "respappr", "Outcome Y": "liking"})
     script = user.script()
     assert "use “Treat as: groups”" in user.read(".mc-check")
-    assert "categorical=" not in user.read(".mc-check, .mc-report")
+    assert "categorical=" not in user.read(".mc-check, .mc-writeup")
     user.upload("empty.csv", "")
     assert "empty.csv is empty" in user.read(".mc-problem") and not user.find("a")
     user.upload("other.csv", "a,b\n1,2\n3,4\n")

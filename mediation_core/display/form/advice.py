@@ -51,6 +51,8 @@ _PHRASES = {
     "Leave se out": "Use ordinary standard errors",
     "leave reference out": "leave its reference group automatic",
     ", or read it with pandas": "",
+    "p_value('joint_significance')": "the p values of its paths (joint significance)",
+    "interval('product')": "“Method: distribution of the product”",
 }
 _QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
 _VALUE = rf"{_QUOTED}|[\[(](?:{_QUOTED}|[^\])'\"])*[\])]|True|False|-?\d+(?:[.,]\d+)*"
