@@ -83,4 +83,4 @@ def run(
 
 @once
 def rerun() -> pd.DataFrame:
-    return run(24, 25, only=["at random", "cause included"])
+    return run(20, 25, only=["at random", "cause included"])
