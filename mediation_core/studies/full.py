@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from mediation_core.studies import stored
+from mediation_core.studies import moderation, stored
 from mediation_core.studies.caron_valois import tables as caron_valois
 from mediation_core.studies.chen import beyond
 from mediation_core.studies.chen import design as chen
@@ -68,6 +68,20 @@ RUNS = {
     ),
     "hc3": Run(
         "Ours: HC3 in both designs", beyond.run_with_hc3, 10_000, 12_021, beyond.hc3_in_both_designs
+    ),
+    "false-moderation": Run(
+        "Ours: false claims of moderation",
+        moderation.run_false_claims,
+        2500,
+        12_022,
+        moderation.false_claims,
+    ),
+    "index": Run(
+        "Ours: intervals for an index",
+        moderation.run_index_intervals,
+        2500,
+        12_023,
+        moderation.index_intervals,
     ),
     "off-normal": Run(
         "Ours: non-normal errors", beyond.run_off_normal, 10_000, 12_020, beyond.off_normal
