@@ -90,21 +90,20 @@ def subject_of(say: Wording, line: Line, of: str) -> str:
 def _effect(say: Wording, lines: list[Line], of: str) -> Iterator[Text]:
     """`lines` has one effect, or one effect at each value of its moderators."""
     line, entry = lines[0], lines[0].entry
-    subject = subject_of(say, line, of)
+    subject, symbol = subject_of(say, line, of), "index" if entry.kind == "index" else "*b*"
     if entry.kind == "contrast":
         yield _contrast(say, line, of)
     elif line.at:
         slopes = say.details.conditional_paths if entry.kind == "direct" else []
         own = [s for s in slopes if (s.column, s.outcome) == (entry.x, entry.outcome)]
         meaning = None if entry.kind == "index" else partial(_meaning, say, entry)
-        yield at_each_place(say, capital(subject), own or lines, meaning)
+        yield at_each_place(say, capital(subject), own or lines, meaning, symbol)
         for curve in say.details.regions:
             if curve.label == entry.label:
                 yield _region(say, subject, curve)
     else:
-        symbol = SYMBOLS.get(entry.kind, "*b*") if say.fit.is_simple else "*b*"
-        figures = say.figures(line, "index" if entry.kind == "index" else symbol)
-        yield _sentence(say, capital(subject), line, figures)
+        symbol = SYMBOLS[entry.kind] if say.fit.is_simple else symbol
+        yield _sentence(say, capital(subject), line, say.figures(line, symbol))
 
 
 def _sentence(say: Wording, subject: str, line: Line, figures: Text) -> Text:

@@ -103,7 +103,11 @@ def _path(say: Wording, slope: Slope) -> Text:
 
 
 def at_each_place(
-    say: Wording, subject: str, lines: list, meaning: Callable[[float], str] | None
+    say: Wording,
+    subject: str,
+    lines: list,
+    meaning: Callable[[float], str] | None,
+    symbol: str = "*b*",
 ) -> Text:
     """A path or an effect at each of its moderators' values. `meaning` puts a sign into words."""
     up, down = sum(i.low > 0 for i in lines), sum(i.high < 0 for i in lines)
@@ -112,16 +116,17 @@ def at_each_place(
         where = "in each case" if up + down == len(lines) else "where it was significant"
         ending = f"; {where}, {meaning(up - down)}"
     if len(lines) > MOST_PLACES:
-        return verbatim(
-            f"{subject} was significantly positive at {up or 'none'} of the {len(lines)} values "
-            f"probed for {say.all_of(lines[0].at)} and significantly negative at {down or 'none'}"
-            f"{ending}."
-        )
+        counts = [f"{sign} at {k}" for sign, k in [("positive", up), ("negative", down)] if k]
+        how = f"significantly {' and '.join(counts)}" if counts else "significant at none"
+        probed = f"{len(lines)} values of {say.all_of(lines[0].at)} that were probed"
+        return verbatim(f"{subject} was {how} of the {probed}{ending}.")
     parts, before = [], ""
     for line in lines:
         last = "and " * (bool(before) and line is lines[-1])
         news = f"{verdict(line)} " * (verdict(line) != before)
-        parts.append(verbatim(f"{last}{news}when {say.place(line.at)}, ") + say.figures(line))
+        parts.append(
+            verbatim(f"{last}{news}when {say.place(line.at)}, ") + say.figures(line, symbol)
+        )
         before = verdict(line)
     return rich(
         "{subject} was {parts}{end}.", subject=subject, parts=joined(parts, "; "), end=ending

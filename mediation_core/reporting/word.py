@@ -18,6 +18,7 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH as ALIGN
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
+from docx.table import _Cell
 
 from mediation_core.reporting.document import ADVICE_TITLE, Diagram, Document, Table
 from mediation_core.reporting.markup import Span, Text, as_plain, runs
@@ -31,20 +32,20 @@ ROWS_KEPT_TOGETHER = 24
 
 def as_docx(document: Document) -> bytes:
     file = _blank()
-    file.add_paragraph("Results", "Heading 1")
+    _paragraph(file, "Heading 1", "Results")
     for section in document.sections_with_figure():
-        file.add_paragraph(section.heading, "Heading 2")
+        _paragraph(file, "Heading 2", section.heading)
         for text in section.paragraphs:
-            _write(file.add_paragraph(style="Body Text"), text)
+            _write(_paragraph(file, "Body Text"), text)
     for number, table in enumerate(document.tables, start=1):
         _caption(file, f"Table {number}", table.title, new_page=number == 1)
         _table(file, table)
     _figure(file, document.diagram)
     if document.advice:
-        file.add_paragraph(ADVICE_TITLE, "Heading 1").paragraph_format.page_break_before = True
+        _paragraph(file, "Heading 1", ADVICE_TITLE).paragraph_format.page_break_before = True
         _write(file.add_paragraph(), [Span("Remove this page before you hand the file in.", True)])
         for text in document.advice:
-            _write(file.add_paragraph(style="List Bullet"), text)
+            _write(_paragraph(file, "List Bullet"), text)
     file.save(saved := io.BytesIO())
     return saved.getvalue()
 
@@ -74,12 +75,20 @@ def _blank() -> Any:
         file.styles[name].font.size = Pt(TABLE_POINTS)
         _space(file.styles[name], before, after, 1)
     _space(file.styles["Caption"], 0, 8, 1)
+    centred = file.styles.add_style("Table Number", WD_STYLE_TYPE.PARAGRAPH)
+    centred.base_style, centred.paragraph_format.alignment = file.styles["Table Text"], ALIGN.CENTER
     return file
 
 
 def _space(style: Any, before: int, after: int, lines: int) -> None:
     layout = style.paragraph_format
     layout.space_before, layout.space_after, layout.line_spacing = Pt(before), Pt(after), lines
+
+
+def _paragraph(file: Any, style: str, text: str = "") -> Any:
+    paragraph = file.add_paragraph(text)
+    paragraph._p.style = style.replace(" ", "")  # its id: looking that up takes most of the time
+    return paragraph
 
 
 def _write(paragraph: Any, text: Text, bold: bool = False) -> None:
@@ -90,11 +99,11 @@ def _write(paragraph: Any, text: Text, bold: bool = False) -> None:
 
 
 def _caption(file: Any, number: str, title: Text, new_page: bool) -> None:
-    paragraph = file.add_paragraph(style="Caption")
+    paragraph = _paragraph(file, "Caption")
     paragraph.paragraph_format.page_break_before = new_page
     paragraph.paragraph_format.space_before = Pt(0 if new_page else 24)
     _write(paragraph, [Span(number)], bold=True)
-    _write(file.add_paragraph(style="Caption"), [Span(as_plain(title), italic=True)])
+    _write(_paragraph(file, "Caption"), [Span(as_plain(title), italic=True)])
 
 
 def _table(file: Any, table: Table) -> None:
@@ -109,13 +118,14 @@ def _table(file: Any, table: Table) -> None:
         lines += [([panel.heading], "heading")] * bool(panel.heading)
         lines += [(row, "indented" if panel.heading else "plain") for row in panel.rows]
         lines += [([panel.footing], "indented")] * bool(panel.footing)
-    style_id = file.styles["Table Text"].style_id
     for i, (texts, kind) in enumerate(lines):
         row, is_last = grid.add_row(), i == len(lines) - 1
         row._tr.get_or_add_trPr().extend(map(_element, ["cantSplit", "tblHeader"][: 1 + (not i)]))
-        cells = row.cells
+        for spanned in row._tr.tc_lst[len(texts) :]:
+            row._tr.remove(spanned)
+        cells = [_Cell(element, grid) for element in row._tr.tc_lst]
         if len(texts) == 1:
-            cells = [cells[0].merge(cells[-1])]
+            cells[0].width, cells[0]._tc.grid_span = Inches(TEXT_WIDTH), len(widths)
         stays = len(lines) <= ROWS_KEPT_TOGETHER or kind in ("head", "heading")
         for j, (cell, text) in enumerate(zip(cells, texts, strict=True)):
             if sides := ["top"] * (not i) + ["bottom"] * (is_last or not i):
@@ -123,19 +133,16 @@ def _table(file: Any, table: Table) -> None:
                 borders.extend(_element(s, val="single", sz="6", color="000000") for s in sides)
                 cell._tc.get_or_add_tcPr().append(borders)
             paragraph = cell.paragraphs[0]
-            paragraph._p.style = style_id  # looking it up by name for each cell is slow
-            layout = paragraph.paragraph_format
-            if j:
-                layout.alignment = ALIGN.CENTER
-            elif kind == "indented":
-                layout.left_indent = Inches(0.12)
-            if bool(table.note) if is_last else stays:
-                layout.keep_with_next = True
+            paragraph._p.style = "TableNumber" if j else "TableText"
+            if not j:
+                layout = paragraph.paragraph_format
+                layout.left_indent = Inches(0.12 if kind == "indented" else 0)
+                layout.keep_with_next = bool(table.note) if is_last else stays
             _write(paragraph, text, bold=kind == "heading")
             for run in paragraph.runs if points < TABLE_POINTS else ():
                 run.font.size = Pt(points)
     if table.note:
-        _write(file.add_paragraph(style="Table Note"), table.note)
+        _write(_paragraph(file, "Table Note"), table.note)
 
 
 def _widths(table: Table) -> tuple[list[float], int]:
@@ -159,7 +166,7 @@ def _widths(table: Table) -> tuple[list[float], int]:
 
 def _figure(file: Any, diagram: Diagram) -> None:
     _caption(file, "Figure 1", diagram.title, new_page=False)
-    paragraph = file.add_paragraph(style="Table Text")
+    paragraph = _paragraph(file, "Table Text")
     picture = paragraph.add_run().add_picture(io.BytesIO(diagram.png()))
     scale = min(Inches(TEXT_WIDTH) / picture.width, Inches(FIGURE_HEIGHT) / picture.height, 1)
     picture.width, picture.height = int(picture.width * scale), int(picture.height * scale)
