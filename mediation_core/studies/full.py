@@ -12,11 +12,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from mediation_core.studies import moderation, stored
+from mediation_core.studies import binary, clustered, missing, moderation, stored
 from mediation_core.studies.caron_valois import tables as caron_valois
 from mediation_core.studies.chen import beyond
 from mediation_core.studies.chen import design as chen
 from mediation_core.studies.chen.methods import NESTED
+from mediation_core.studies.fritz import design as fritz
 from mediation_core.studies.mackinnon import design as mackinnon
 
 PACKAGES = ["mediation-core", "numpy", "scipy", "numba", "pandas"]
@@ -86,6 +87,10 @@ RUNS = {
     "off-normal": Run(
         "Ours: non-normal errors", beyond.run_off_normal, 10_000, 12_020, beyond.off_normal
     ),
+    "fritz": Run("Fritz and MacKinnon's Table 3", fritz.run, 2000, 12_007, fritz.rerun),
+    "binary": Run("Ours: a yes-or-no outcome", binary.run, 2000, 12_400, binary.rerun),
+    "missing": Run("Ours: missing values", missing.run, 800, 10_025, missing.rerun),
+    "clustered": Run("Ours: how many clusters", clustered.run, 1500, 10_026, clustered.rerun),
 }
 
 

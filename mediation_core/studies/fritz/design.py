@@ -1,0 +1,52 @@
+"""Our run: the power at each published sample size, and at a size on either side."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from mediation_core import Population
+from mediation_core.simulation.checkpoint import Checkpoint
+from mediation_core.simulation.design import conditions_of, plan_of
+from mediation_core.simulation.engine import tabulate
+from mediation_core.studies.store import once
+
+N_RESAMPLES, SEED = 2000, 2007
+REACH = 0.12  # wide enough to show a power curve's slope, and too narrow to show its curvature
+# The methods that share their samples, and how many times n_reps they can afford.
+GROUPS = {("sobel",): 15, ("product",): 15, ("percentile", "bc"): 1}
+
+
+def published() -> pd.DataFrame:
+    """Table 3 without the causal steps, by method, a and b. Nothing is corrected.
+
+    Both columns come from J. Fossum and A. Montoya's replication report
+    (github.com/replisims/fritz-2007). `replication` is theirs. `original` is second-hand: a model
+    read it from their picture of the article's table. "product" is the article's PRODCLIN.
+    """
+    path = Path(__file__).parent / "published" / "table_3.csv"
+    return pd.read_csv(path, index_col=["method", "a", "b"])
+
+
+def sizes_around(sizes: pd.Series) -> list[int]:
+    return sorted({round(sizes.min() * (1 - REACH)), *sizes, round(sizes.max() * (1 + REACH))})
+
+
+def run(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
+    """Rejection rates for the four tests that have no exact power."""
+    original, tables = published()["original"], []
+    for place, (methods, times) in enumerate(GROUPS.items()):
+        conditions = [
+            condition
+            for (a, b), sizes in original.loc[list(methods)].groupby(["a", "b"])
+            for condition in conditions_of(Population(a, b), sizes_around(sizes))
+        ]
+        plan = plan_of(methods, 0.95, times * n_reps, N_RESAMPLES, seed + place)
+        store = Checkpoint(folder / methods[0], conditions, plan) if folder else None
+        tables.append(tabulate(conditions, plan, store=store))
+    return pd.concat(tables)[["a", "b", "n", "method", "level", "n_reps", "failed", "rejection"]]
+
+
+@once
+def rerun() -> pd.DataFrame:
+    """Small enough for every build: only its sums over the conditions can tell much."""
+    return run(10, SEED)
