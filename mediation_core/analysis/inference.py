@@ -7,6 +7,7 @@ import numpy as np
 from mediation_core import checks
 from mediation_core.checks import NotDefinedError
 from mediation_core.estimation.effect import Effect
+from mediation_core.intervals.percentile import sorted_bootstrap
 from mediation_core.intervals.table import TESTS, interval_method, require_enough_draws
 
 FEW_DRAWS = 5  # a limit with fewer draws beyond it is mostly noise
@@ -63,10 +64,23 @@ def p_value(effect: Effect, method: str) -> float:
     keeps, rejecting = p_floor(effect, method), 1.0
     if rejects(keeps):
         return keeps
+    if method == "percentile":
+        return max(keeps, _percentile_p(sorted_bootstrap(effect)[0]))
     while rejecting > keeps * (1 + 1e-10):
         middle = (keeps * rejecting) ** 0.5
         keeps, rejecting = (keeps, middle) if rejects(middle) else (middle, rejecting)
     return rejecting
+
+
+def _percentile_p(ordered: np.ndarray) -> float:
+    """What the search would find: twice the quantile at which the draws cross zero."""
+    if ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2] < 0:
+        ordered = -ordered[::-1]
+    below = int(np.searchsorted(ordered, 0, "right"))
+    if below == len(ordered):
+        return 1.0
+    left, right = ordered[below - 1 : below + 1]
+    return min(1.0, float(2 * (below - 1 - left / (right - left)) / (len(ordered) - 1)))
 
 
 def p_floor(effect: Effect, method: str) -> float:

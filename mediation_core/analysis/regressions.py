@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import qr
 from scipy.special import chdtrc, fdtrc, log_expit, log_ndtr, stdtr, xlogy
 
 from mediation_core.analysis.fitted import Fitted
@@ -62,12 +63,12 @@ def least_squares(
     clusters: np.ndarray | None,
 ) -> Regression:
     means, n = x.mean(axis=1), len(y)
-    q, r = np.linalg.qr(x.T - means)
+    q, r = qr(x.T - means, overwrite_a=True, mode="economic")
+    rotated, inverse = q.T @ (y - y.mean()), np.linalg.inv(r)
+    slopes, residuals = inverse @ rotated, y - y.mean() - q @ rotated
     # Each estimate is a weighted sum of the outcomes; these are the weights.
-    weights = np.linalg.solve(r, q.T)
-    slopes = weights @ (y - y.mean())
-    residuals = y - y.mean() - q @ (r @ slopes)
-    weights = np.vstack([1 / n - means @ weights, weights])
+    weights = np.vstack([-means @ inverse, inverse]) @ q.T
+    weights[0] += 1 / n
     df = n - len(x) - (design.n_clusters if design.within else 1)
     mse = residuals @ residuals / df if df > 0 else np.nan
     if clusters is not None:
@@ -75,9 +76,9 @@ def least_squares(
         shifts = weights @ q @ _without_each_cluster(q, residuals, clusters).T
         shifts *= math.sqrt(df / design.n_clusters)
     elif design.robust:
-        shifts = weights * residuals / (1 - 1 / n - np.sum(q**2, axis=1))
+        shifts = weights * (residuals / (1 - 1 / n - np.einsum("ij,ij->i", q, q)))
     else:
-        shifts = weights * math.sqrt(mse)
+        shifts = np.multiply(weights, math.sqrt(mse), out=weights)
     estimates = np.array([y.mean() - means @ slopes, *slopes])
     r_squared = 1 - residuals.var() / y.var()
     return Regression(outcome, predictors, estimates, shifts @ shifts.T, df, r_squared, mse)

@@ -153,25 +153,28 @@ def centre(data: np.ndarray, columns: np.ndarray) -> None:
 
 
 @kernel()
-def sweep(matrix: np.ndarray, pivot: int, swept: np.ndarray) -> None:
+def sweep(matrix: np.ndarray, pivot: int) -> None:
     """Add one predictor to every regression of the scatter matrices (the sweep operator).
 
-    Between predictors `swept` holds -inverse(X'X); between a predictor and another variable,
-    the slope; and between two other variables, the cross-product of their residuals.
+    Between predictors `matrix` then holds -inverse(X'X); between a predictor and another
+    variable, the slope; and between two other variables, the cross-product of their residuals.
     The last axis runs over the matrices.
     """
     p, _, size = matrix.shape
     for i in range(size):
-        swept[pivot, pivot, i] = -1 / matrix[pivot, pivot, i]
+        matrix[pivot, pivot, i] = -1 / matrix[pivot, pivot, i]
     for j in range(p):
         if j != pivot:
             for i in range(size):
-                slope = matrix[pivot, j, i] * -swept[pivot, pivot, i]
-                swept[pivot, j, i] = swept[j, pivot, i] = slope
+                matrix[j, pivot, i] = matrix[pivot, j, i] * -matrix[pivot, pivot, i]
             for k in range(p):
                 if k != pivot:
                     for i in range(size):
-                        swept[j, k, i] = matrix[j, k, i] - matrix[pivot, k, i] * swept[pivot, j, i]
+                        matrix[j, k, i] -= matrix[pivot, k, i] * matrix[j, pivot, i]
+    for j in range(p):
+        if j != pivot:
+            for i in range(size):
+                matrix[pivot, j, i] = matrix[j, pivot, i]
 
 
 @kernel()

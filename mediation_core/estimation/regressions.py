@@ -25,10 +25,9 @@ class Regressions(Paths):
         """Every regression on these columns, as `kernels.sweep` lays it out."""
         if predictors not in self._swept:
             done = max((p for p in self._swept if predictors[: len(p)] == p), key=len)
-            matrix = self._swept[done]
+            matrix = self._swept[done].copy()
             for pivot in predictors[len(done) :]:
-                flat, matrix = matrix.reshape(*matrix.shape[:2], -1), np.empty_like(matrix)
-                kernels.sweep(flat, pivot - self.first, matrix.reshape(flat.shape))
+                kernels.sweep(matrix.reshape(*matrix.shape[:2], -1), pivot - self.first)
             self._swept[predictors] = matrix
         return self._swept[predictors]
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
 import mediation_core as mc
+from mediation_core.analysis.inference import _percentile_p
 from mediation_core.intervals.quantiles import quantile
 from mediation_core.intervals.studentized import remove_skew, restore_skew
 from mediation_core.intervals.table import INTERVALS
@@ -159,3 +160,15 @@ def test_quantile_is_numpys(size, p):
     np.testing.assert_allclose(
         quantile(ordered, np.array(p)), np.quantile(ordered, p, axis=1), atol=1e-12
     )
+
+
+@given(st.lists(st.integers(-6, 9), min_size=2, max_size=60))
+@settings(derandomize=True, deadline=None)
+def test_the_percentile_p_value_is_where_numpys_quantiles_first_exclude_zero(draws):
+    alphas = np.linspace(0, 1, 2001)
+    excludes = (np.quantile(draws, alphas / 2) > 1e-9) | (
+        np.quantile(draws, 1 - alphas / 2) < -1e-9
+    )
+    assume(not excludes[0])  # the floor answers then
+    searched = alphas[excludes].min(initial=1)
+    assert _percentile_p(np.sort(draws).astype(float)) == pytest.approx(searched, abs=1 / 1999)
