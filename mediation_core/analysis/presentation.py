@@ -1,6 +1,7 @@
 """How a result shows itself: in print, in a write-up and in figures."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -13,7 +14,8 @@ from mediation_core.intervals.table import interval_method
 from mediation_core.model.system import Factor
 from mediation_core.reporting import overview
 from mediation_core.reporting.diagnostics import plot as plot_residuals
-from mediation_core.reporting.records import Results
+from mediation_core.reporting.markup import legible
+from mediation_core.reporting.records import Curve, Results
 from mediation_core.reporting.report import Report
 from mediation_core.reporting.writeup import write
 
@@ -101,17 +103,20 @@ class Presentation(Inferences):
         method: str | None = None,
         level: float = 0.95,
         ax: "Axes | None" = None,
+        names: Mapping[Hashable, str] | None = None,
     ) -> "Figure":
         """Draw the moderated effects along a moderator, with their Johnson–Neyman boundaries.
 
         By default those are the specific indirect effects. A second moderator gives a curve for
-        each of its values in `at`, or each of its usual ones.
+        each of its values in `at`, or each of its usual ones. `names` maps columns to words.
         """
         from mediation_core.reporting import figures
 
         level, method = checks.level(level), self._method(method)
         curves = conditional.curves(self.record, effect, at, method, level)
         seen = self.record.rows.values.get(Factor(curves[0].moderator))
+        if names is not None:
+            curves = [self._in_words(curve, self._words(names)) for curve in curves]
         return figures.conditional(curves, seen, level, ax)
 
     @property
@@ -132,10 +137,34 @@ class Presentation(Inferences):
         along each quantity that is not a covariate. A red point is the mean of a slice of the
         data, with two standard errors, and should lie near the line.
         """
-        words = {str(column): str(word) for column, word in (names or {}).items()}
-        for column in words.keys() - self.record.model.upstream.keys():
-            raise checks.unknown("column in this model called", column, self.record.model.upstream)
-        return plot_residuals(diagnostics.residuals(self.record), words)
+        return plot_residuals(diagnostics.residuals(self.record), self._words(names or {}))
+
+    def _words(self, names: Mapping[Hashable, str]) -> dict[str, str]:
+        """For every variable. Like `report`, it accepts words for a cluster or an auxiliary."""
+        if not isinstance(names, Mapping):
+            raise ValueError(f"names must be a dict from columns to words, not {names!r}.")
+        rows = self.record.rows
+        known = [
+            *self.record.model.upstream,
+            *(v.name for v in rows.variables),
+            rows.design.cluster,
+        ]
+        words = {name: name for name in known if name is not None}
+        for column in map(str, names):
+            if column not in words:
+                raise checks.unknown("column in this model called", column, words)
+        return words | {str(column): legible(str(word)) for column, word in names.items()}
+
+    def _in_words(self, curve: Curve, words: dict[str, str]) -> Curve:
+        model, entry = self.record.model, self.record.catalogue.find(curve.label)
+        ((x, group),), label = model.columns[entry.x], curve.label
+        cause = words[x] + (f" ({group} vs. {model.groups[x][0]})" if group is not None else "")
+        if entry.kind in ("specific", "direct"):
+            (chain,) = entry.chains
+            label = " → ".join([cause, *(words[name] for name in chain[1:])])
+            label += " (direct)" * (entry.kind == "direct")
+        at = {words[name]: value for name, value in curve.at.items()}
+        return replace(curve, label=label, moderator=words[curve.moderator], at=at)
 
     def __repr__(self) -> str:
         return overview.as_text(self._results())

@@ -1,10 +1,11 @@
-"""What only a write-up needs, beyond `Results`: again plain numbers, with nothing to compute."""
+"""What only a write-up needs, beyond `Results`: again plain numbers, and nothing to estimate."""
 
 import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtrc
 
 from mediation_core.model.equations import Term
 from mediation_core.model.system import Factor, Value
@@ -69,6 +70,11 @@ class Fit:
     deviance: float = math.nan  # this and the next two are for a binary outcome
     cox_snell: float = math.nan
     nagelkerke: float = math.nan
+
+    def likelihood_ratio(self, df: int) -> Test:
+        """Against the intercept alone, whose deviance is this one over 1 - McFadden's R²."""
+        chi_square = max(self.deviance * self.r_squared / (1 - self.r_squared), 0.0)
+        return Test(chi_square / df, df, math.inf, float(chdtrc(df, chi_square)))
 
 
 class Standardized(NamedTuple):

@@ -7,7 +7,7 @@ from mediation_core.reporting import numbers
 from mediation_core.reporting.document import Panel, Row, Table
 from mediation_core.reporting.markup import rich, verbatim
 from mediation_core.reporting.records import Line
-from mediation_core.reporting.wording import Wording, capital
+from mediation_core.reporting.wording import Wording, capital, listed
 
 ORDER = ("specific", "total indirect", "contrast", "index", "direct", "total")
 
@@ -24,8 +24,8 @@ def by_cause_and_outcome(say: Wording) -> dict[tuple[int, str], list[Line]]:
             ORDER.index(i.entry.kind),
         ),
     ):
-        # With no other route, not even a direct one, the total would repeat the effect before it.
-        if line.entry.kind != "total" or len(line.entry.chains) > 1:
+        # Without a direct path, the total would repeat an indirect effect.
+        if line.entry.kind != "total" or 2 in map(len, line.entry.chains):
             found.setdefault((line.entry.x, line.entry.outcome), []).append(line)
     return found
 
@@ -82,9 +82,7 @@ def table(say: Wording) -> Table:
         blocks, panels = by_cause_and_outcome(say), []
         for (x, y), lines in blocks.items():
             ends = [f"{say.column(x)} → {say.names[y]}"] * (len(blocks) > 1)
-            # A conditional direct effect is a simple slope, and stands in that table.
-            kept = (line for line in lines if not (line.entry.kind == "direct" and line.at))
-            for varying, own in itertools.groupby(kept, lambda i: label(say, i) * bool(i.at)):
+            for varying, own in itertools.groupby(lines, lambda i: label(say, i) * bool(i.at)):
                 rows = [row(say.place(i.at, "=") if i.at else label(say, i), i) for i in own]
                 heading = ": ".join(ends + [varying] * bool(varying))
                 panels.append(Panel(verbatim(heading) * bool(heading), rows))
@@ -96,14 +94,19 @@ def table(say: Wording) -> Table:
 def _note(say: Wording) -> str:
     notes, kinds = ["*Note.*"], {size.kind for size in say.details.standardized.values()}
     errors = "bootstrap" if say.fit.method.resamples else "normal-theory"
-    has_t = any(line.df is not None for line in say.fit.natural or say.fit.effects)
-    notes.append(
-        f"{'Effects that combine coefficients' if has_t else 'The effects'} have "
-        f"{errors} standard errors, and their *p* is the smallest α at which the interval "
-        "excludes zero."
-    )
+    lines = say.fit.natural or say.fit.effects + say.fit.conditional
+    rule = f"have {errors} standard errors, and their *p* is the smallest α at which the interval "
+    rule += "excludes zero."
+    # A total effect comes from a regression, or else is a sum of routes.
+    kinds_by_t = {line.entry.kind for line in lines if line.df is not None}
+    if by_t := [kind for kind in ORDER if kind in kinds_by_t]:
+        mixed = any(line.df is None and line.entry.kind in by_t for line in lines)
+        which = capital("some " * mixed + listed(by_t))
+        notes.append(f"{which} effects are regression coefficients. The other effects {rule}")
+    else:
+        notes.append(f"The effects {rule}")
     if any(line.entry.kind == "index" for line in say.fit.effects + say.fit.conditional):
-        notes.append("An index is the change in an indirect effect with a moderator.")
+        notes.append("Index = index of moderated mediation.")
     if say.fit.odds_ratios:
         notes.append("*OR* = odds ratio of the two average probabilities.")
     if kinds:

@@ -10,7 +10,15 @@ from mediation_core.reporting import effects, numbers
 from mediation_core.reporting.markup import Text, joined, rich, verbatim
 from mediation_core.reporting.records import Curve, Line
 from mediation_core.reporting.regressions import at_each_place
-from mediation_core.reporting.wording import Wording, capital, is_significant, listed, verdict
+from mediation_core.reporting.wording import (
+    Wording,
+    capital,
+    closed,
+    counted,
+    is_significant,
+    listed,
+    verdict,
+)
 
 MOST_IN_WORDS = 7  # past this many effects of one kind, the prose names only the clear ones
 MOST_CONTRASTS = 3
@@ -39,7 +47,8 @@ def paragraphs(say: Wording) -> Iterator[list[Text]]:
                 where = " at some value probed" * any(own[0].at for own in entries)
                 sentences.append(
                     verbatim(
-                        f"Of the {len(entries)} {PLURALS[kind]}{ending}, {len(clear) or 'none'} "
+                        f"Of the {counted(len(entries))} {PLURALS[kind]}{ending}, "
+                        f"{counted(len(clear))} "
                         f"{'were' if len(clear) > 1 else 'was'} significant{where}."
                     )
                 )
@@ -118,8 +127,8 @@ def _sentence(say: Wording, subject: str, line: Line, figures: Text) -> Text:
             figures += verbatim(f", β = {estimate}")
     if is_significant(line):
         meaning = _change(say, line) if is_index else _meaning(say, line.entry, line.estimate)
-    words, meaning = f"{subject} was {verdict(line)}", f"; {meaning}" * bool(meaning)
-    return rich("{words}, {figures}{meaning}.", words=words, figures=figures, meaning=meaning)
+    ending = closed(f"; {meaning}" * bool(meaning), ".")
+    return verbatim(f"{subject} was {verdict(line)}, ") + figures + verbatim(ending)
 
 
 def _meaning(say: Wording, entry: Entry, sign: float) -> str:
@@ -187,7 +196,7 @@ def _region(say: Wording, subject: str, curve: Curve) -> Text:
             found.append(f"significantly {sign} for {name} {span} ({among})")
         elif sign != "includes zero":
             found.append(f"significantly {sign} over the whole observed range of {name}")
-    held = f", when {say.place(curve.at)}," if curve.at else ""
+    held = closed(f", when {say.place(curve.at)}", ",") if curve.at else ""
     where = listed(found or [f"not significant anywhere in the observed range of {name}"])
     return verbatim(f"A Johnson–Neyman analysis showed that{held} {subject} was {where}.")
 
@@ -212,6 +221,8 @@ def _natural(say: Wording) -> Iterator[Text]:
         control, treated = map(say.value, model.contrast or ())
         x, m = say.all_of(model.causes), say.all_of(model.mediators)
         yield verbatim(
-            f"This indirect effect fixes {x} at {treated}, and this direct effect fixes {m} where "
-            f"it would be with {x} at {control}; the table also gives the reverse pair."
+            f"The total natural indirect effect is that of the change in {m} with {x} held at "
+            f"{closed(treated, ',')} and the pure natural direct effect is that of {x} with {m} "
+            f"held where it would be with {x} at {closed(control, '.')} The table also has the "
+            "reverse pair."
         )

@@ -77,7 +77,7 @@ def alike(values: Sequence[float], decimals: int, null: float = 0.0) -> list[str
         decimals = max(decimals, 1 - math.floor(math.log10(largest)))
     while any(round(value, decimals) == null for value in apart):
         decimals += 1
-    style = "z.2e" if largest >= 1e9 or 0 < largest < 1e-6 else f"z,.{decimals}f"
+    style = "z.2e" if largest >= 1e12 or 0 < largest < 1e-10 else f"z,.{decimals}f"
     return [
         BLANK if math.isnan(value) else f"{value:{style}}".replace("-", "−").replace("inf", "∞")
         for value in values

@@ -35,9 +35,9 @@ def as_html(fit: Results) -> str:
 
 
 def seed_caution(effects: list[str]) -> str:
-    which = " and for ".join(effects) if len(effects) <= 3 else f"{len(effects)} of the effects"
+    which = "; also for ".join(effects) if len(effects) <= 3 else f"{len(effects)} of the effects"
     return (
-        f"For {which}, a limit is so near zero that another seed could change the verdict; more "
+        f"A limit is so near zero that another seed could change the conclusion for {which}. More "
         "resamples would steady it."
     )
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 
 from mediation_core.reporting.markup import Text, rich, verbatim
-from mediation_core.reporting.wording import Wording, listed
+from mediation_core.reporting.wording import Wording, closed, listed
 
 
 def model(say: Wording) -> Iterator[Text]:
@@ -18,16 +18,26 @@ def model(say: Wording) -> Iterator[Text]:
         f"relation{'s' * several} of {say.all_of(found.causes)} to {say.all_of(found.outcomes)}."
     )
     steps = dict.fromkeys(step for chain in found.chains for step in itertools.pairwise(chain))
+    moderating: dict[tuple[str, ...], list[str]] = {}
     for w in found.moderators:
-        paths = [
+        paths = tuple(
             f"from {say.names[source]} to {say.names[target]}"
             for source, target in sorted(steps, key=lambda step: found.position(step[1]))
             if w in itertools.chain(*found.moderation(source, target))
-        ]
+        )
+        moderating.setdefault(paths, []).append(w)
+    moderating.pop((), None)  # it multiplies only a covariate
+    for paths, names in moderating.items():
         yield verbatim(
             f"The path{'s' * (len(paths) > 1)} {listed(paths)} "
-            f"{'were' if len(paths) > 1 else 'was'} allowed to vary with {say.names[w]}."
+            f"{'were' if len(paths) > 1 else 'was'} allowed to vary with {say.all_of(names)}."
         )
+    if absent := [
+        f"from {say.names[x]} to {say.names[y]}"
+        for x, y in dict.fromkeys((chain[0], chain[-1]) for chain in found.chains)
+        if (x, y) not in steps
+    ]:
+        yield verbatim(f"The model had no direct path {listed(absent, 'or')}.")
     if found.contrast and found.products:
         m, y = say.all_of(found.mediators), say.all_of(found.outcomes)
         yield verbatim(
@@ -35,9 +45,12 @@ def model(say: Wording) -> Iterator[Text]:
         )
     for x in found.causes if not found.contrast else ():
         if groups := found.groups.get(x):
+            reference, *others = map(say.value, groups)
+            coded = "coded " * (not reference.startswith("“"))
+            which = f"the group{'s' * (len(others) > 1)} coded " * bool(coded) + listed(others)
             yield verbatim(
-                f"We dummy coded {say.names[x]}, comparing {listed(map(say.value, groups[1:]))} "
-                f"with the reference group, {say.value(groups[0])}.".replace("”.", ".”")
+                f"We dummy coded {say.names[x]}, comparing {which} with the reference group, "
+                + closed(coded + reference, ".")
             )
     users: dict[tuple[str, ...], list[str]] = {}
     for name in found.covariates:
@@ -94,13 +107,14 @@ def _natural(say: Wording) -> Iterator[Text]:
     for name in model.links:
         other, event = map(say.value, say.variables[name].sizes)
         yield verbatim(
-            f"For {say.names[name]}, we modeled the probability of {event} (vs. {other})."
+            f"We modeled the probability that {say.names[name]} was {event} rather than "
+            + closed(other, ".")
         )
     control, treated = map(say.value, model.contrast or ())
     scale = "probability, in percentage points" if say.in_points else "means"
     yield verbatim(
-        f"Natural direct and indirect effects compare {say.all_of(model.causes)} at {treated} with "
-        f"{control} and are differences in {scale}"
+        f"Natural direct and indirect effects are for a change in {say.all_of(model.causes)} from "
+        f"{control} to {treated} and are differences in {scale}"
         + ", averaged over the covariates" * bool(model.covariates)
         + "."
     )
@@ -117,10 +131,13 @@ def _intervals(say: Wording) -> Iterator[Text]:
     tested = "Indirect effects"
     if say.fit.natural and all(line.df is None for line in say.fit.natural):
         tested = "These effects"
+    title = method.title.replace(" of the ", "-of-the-")
     yield verbatim(
-        f"{tested} were tested with {say.level} {method.title} confidence intervals (CIs)"
+        f"{tested} were tested with {say.level} {title} confidence intervals (CIs)"
         f"{draws} and considered significant if the interval excluded zero."
     )
+    alpha = f"{say.alpha:.12f}".strip("0").ljust(3, "0")
+    yield verbatim(f"Tests of coefficients were two-tailed, with α = {alpha}.")
     sized = not all(math.isnan(size.low) for size in say.details.standardized.values())
     if sized and (title := say.details.standardized_by) != method.title:
         yield verbatim(

@@ -11,7 +11,14 @@ from mediation_core.reporting import numbers
 from mediation_core.reporting.details import Fit, Slope, Test
 from mediation_core.reporting.document import Panel, Row, Table, Tables
 from mediation_core.reporting.markup import Text, joined, rich, verbatim
-from mediation_core.reporting.wording import Wording, capital, is_significant, verdict
+from mediation_core.reporting.wording import (
+    Wording,
+    capital,
+    closed,
+    counted,
+    is_significant,
+    verdict,
+)
 
 MOST_PLACES = 4  # past this many values of the moderators, the prose only counts
 KINDS = {None: "Regression", "logit": "Logistic Regression", "probit": "Probit Regression"}
@@ -36,7 +43,7 @@ def _prose(say: Wording, fit: Fit) -> Iterator[Text]:
     model, name, overall = say.model, say.names[fit.outcome], fit.overall
     # With nothing else in the regression, the test of the groups is its overall test.
     if overall and not fit.is_total and all(t.df1 < overall.df1 for t in fit.terms.values()):
-        test = [] if math.isnan(overall.f) else rich(", {test}", test=say.test(overall))
+        test = verbatim(", ") + _overall(say, fit) if _overall(say, fit) else []
         if fit.outcome in model.links:
             words = "The model for {name} had McFadden’s *R*² {r2}{test}."
         else:
@@ -110,27 +117,40 @@ def at_each_place(
     symbol: str = "*b*",
 ) -> Text:
     """A path or an effect at each of its moderators' values. `meaning` puts a sign into words."""
-    up, down = sum(i.low > 0 for i in lines), sum(i.high < 0 for i in lines)
-    ending = ""
-    if meaning and bool(up) != bool(down):
-        where = "in each case" if up + down == len(lines) else "where it was significant"
-        ending = f"; {where}, {meaning(up - down)}"
     if len(lines) > MOST_PLACES:
-        counts = [f"{sign} at {k}" for sign, k in [("positive", up), ("negative", down)] if k]
-        how = f"significantly {' and '.join(counts)}" if counts else "significant at none"
-        probed = f"{len(lines)} values of {say.all_of(lines[0].at)} that were probed"
-        return verbatim(f"{subject} was {how} of the {probed}{ending}.")
-    parts, before = [], ""
-    for line in lines:
-        last = "and " * (bool(before) and line is lines[-1])
-        news = f"{verdict(line)} " * (verdict(line) != before)
-        parts.append(
-            verbatim(f"{last}{news}when {say.place(line.at)}, ") + say.figures(line, symbol)
-        )
-        before = verdict(line)
-    return rich(
-        "{subject} was {parts}{end}.", subject=subject, parts=joined(parts, "; "), end=ending
-    )
+        return _at_many_places(say, subject, lines, meaning)
+    sentences = []
+    # A sentence for each run of like results, so that no figure follows another's verdict.
+    for found, run in itertools.groupby(lines, verdict):
+        alike = list(run)
+        parts = [
+            verbatim(closed(f"when {say.place(line.at)}", ",") + " ") + say.figures(line, symbol)
+            for line in alike
+        ]
+        if len(parts) > 1:
+            parts[-1] = verbatim("and ") + parts[-1]
+        places, ending = joined(parts, "; " if len(parts) > 2 else ", "), ""
+        if meaning and is_significant(alike[0]):
+            where = {1: "in that case", 2: "in both cases"}.get(len(alike), "in each case")
+            ending = f"; {where}, {meaning(alike[0].estimate)}"
+        sentences.append(verbatim(f"{subject} was {found} ") + places + verbatim(f"{ending}."))
+        subject = "It"
+    return joined(sentences)
+
+
+def _at_many_places(
+    say: Wording, subject: str, lines: list, meaning: Callable[[float], str] | None
+) -> Text:
+    up, down = sum(i.low > 0 for i in lines), sum(i.high < 0 for i in lines)
+    signs = {"positive": up, "negative": down}
+    counts = [
+        f"{sign} at {'all' if k == len(lines) else counted(k)}" for sign, k in signs.items() if k
+    ]
+    how = f"significantly {' and '.join(counts)}" if counts else "not significant at any"
+    kind = "combinations" if len(lines[0].at) > 1 else "values"
+    probed = f"{counted(len(lines))} {kind} of {say.all_of(lines[0].at)} that were probed"
+    ending = f"; there, {meaning(up - down)}" if meaning and bool(up) != bool(down) else ""
+    return verbatim(f"{subject} was {how} of the {probed}{ending}.")
 
 
 def _ordered(say: Wording, fit: Fit) -> list[Slope]:
@@ -216,7 +236,15 @@ def _fit_line(say: Wording, fit: Fit) -> Text:
             rich("*R*² {r2}", r2=say.share(fit.r_squared)),
             rich("*MSE* = {mse}", mse=numbers.alike([fit.mse], say.decimals)[0]),
         ]
-    return joined(parts + [say.test(fit.overall)] * (not math.isnan(fit.overall.f)), ", ")
+    return joined([*filter(None, [*parts, _overall(say, fit)])], ", ")
+
+
+def _overall(say: Wording, fit: Fit) -> Text:
+    """For a binary outcome, the test that SPSS and PROCESS print; it needs independent cases."""
+    design = say.fit.design
+    if fit.overall and fit.outcome in say.model.links and not (design.cluster or design.robust):
+        return say.test(fit.likelihood_ratio(fit.overall.df1), "likelihood ratio")
+    return say.test(fit.overall) if fit.overall and not math.isnan(fit.overall.f) else []
 
 
 def _note(say: Wording, link: str | None, slopes: list[Slope]) -> Text:
@@ -229,10 +257,10 @@ def _note(say: Wording, link: str | None, slopes: list[Slope]) -> Text:
         factors = (factor for slope in slopes for factor in say.model.columns[slope.column])
         notes.append(
             "β = standardized coefficient"
-            + "; a predictor with groups or two values keeps its coding"
+            + "; for a predictor with groups or two values, only the outcome is standardized"
             * any(say.has_groups(factor.variable) for factor in factors)
             + "."
         )
         if any(missing):
-            notes.append("A term whose value depends on where another has its zero has no β.")
+            notes.append("β is omitted for a term that interacts with an uncentered quantity.")
     return rich(" ".join(notes))

@@ -13,13 +13,23 @@ from mediation_core.reporting.markup import Text, legible, rich
 from mediation_core.reporting.records import Line, Results
 
 PLAIN_EVENTS = ("1", "true", "yes")  # "a higher probability of relapse" needs no more
+SMALL_NUMBERS = ("none", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+
+
+def closed(text: str, mark: str) -> str:
+    """APA puts a comma or a full stop inside a closing quotation mark."""
+    return f"{text[:-1]}{mark}”" if text.endswith("”") else text + mark
 
 
 def listed(items: Iterable[str], conjunction: str = "and") -> str:
     *others, last = items
     if len(others) < 2:
         return f" {conjunction} ".join([*others, last])
-    return f"{', '.join(others)}, {conjunction} {last}"
+    return " ".join([*(closed(item, ",") for item in others), conjunction, last])
+
+
+def counted(n: int) -> str:
+    return SMALL_NUMBERS[n] if n < len(SMALL_NUMBERS) else f"{n:,}"
 
 
 def capital(text: str) -> str:
@@ -189,11 +199,11 @@ class Wording:
             text += rich(f", {test} = {{t}}, *p* {{p}}", t=self.ratio(line), p=p)
         return text + rich(", {level} CI {limits}", level=self.level, limits=limits)
 
-    def test(self, test: Test) -> Text:
+    def test(self, test: Test, kind: str = "Wald") -> Text:
         p = numbers.with_relation(self.p(test.p_value))
         if math.isinf(test.df2):
             chi = numbers.fixed(test.f * test.df1, 2)
-            return rich("Wald χ²({k}) = {chi}, *p* {p}", k=test.df1, chi=chi, p=p)
+            return rich(kind + " χ²({k}) = {chi}, *p* {p}", k=test.df1, chi=chi, p=p)
         f, df = numbers.fixed(test.f, 2), f"{test.df1}, {test.df2:.0f}"
         return rich("*F*({df}) = {f}, *p* {p}", df=df, f=f, p=p)
 

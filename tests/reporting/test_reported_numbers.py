@@ -153,6 +153,23 @@ def test_moderation(data, tables, center):
     assert below < 0 < above
 
 
+def test_a_conditional_direct_effect_stands_with_the_other_effects(data, tables):
+    found = tables(mc.mediate(data, **ROLES, model=5, w="v_treated").report(decimals=4))
+    for w in (0, 1):
+        shifted = smf.ols("v_y ~ v_x * w + v_m", data.assign(w=data.v_treated - w)).fit()
+        row = found["Indirect and Direct Effects"]["Direct", f"v_treated = {w}"]
+        agrees(f"{row['Estimate']} {row['95% CI']}", shifted.params.v_x, *shifted.conf_int().T.v_x)
+
+
+def test_clusters_rule_out_the_likelihood_ratio_test(data):
+    options = ROLES | {"x": "v_treated", "y": "v_well", "binary": "v_well"}
+    fit = mc.mediate(data, **options, cluster="v_school")
+    text = fit.report().to_markdown()
+    assert "likelihood ratio" not in text and re.search(
+        r"McFadden’s \S+ = \S+ \*F\*\(2, 47\)", text
+    )
+
+
 def test_a_binary_outcome(data, tables):
     fit = mc.mediate(data, **ROLES | {"x": "v_treated", "y": "v_well"}, binary="v_well")
     found, heading = tables(fit.report(decimals=3)), "Outcome: v_well"
@@ -168,9 +185,8 @@ def test_a_binary_outcome(data, tables):
             *np.exp([logit.params[term], *logit.conf_int().loc[term]]),
         )
     cox_snell, most = (1 - np.exp(2 * (logit.llnull - ll) / len(data)) for ll in (logit.llf, 0))
-    wald = logit.wald_test("v_treated = 0, v_m = 0", scalar=True)
     sizes = [-2, -2 * logit.llf, logit.prsquared, cox_snell, cox_snell / most]
-    agrees(table[heading, "fit"], *sizes, 2, wald.statistic, wald.pvalue)
+    agrees(table[heading, "fit"], *sizes, 2, logit.llr, logit.llr_pvalue)
 
     own = fit.natural_effects.loc["indirect (treated)"]
     row = found["Natural Effects in Percentage Points"]["", "Total natural indirect"]

@@ -104,6 +104,7 @@ def test_every_model_in_every_format(data, kind, tmp_path, no_drawing):
         assert len(low.split(".")[1]) == len(high.split(".")[1])
 
     handed_in = texts[0].replace("\\", "").replace("*", "")
+    assert not re.search("”[.,]", prose(report))
     assert not re.search(
         r"v_|\w\[|\brows?\b|\bnan\b|\binf\b|->|another seed|(\bp|²) = 0\.", handed_in
     )
@@ -147,6 +148,46 @@ def test_directions_of_groups_moderators_and_probabilities(data, sign, way, more
     text = said(y="v_well", binary="v_well", contrast=(4, 6)[::sign])
     assert f"through v_m was {more}" in text
     assert f"through v_m, {way} v_x predicted a {way} probability of “well”" in text
+
+
+def test_each_conditional_result_has_its_own_verdict_and_direction(data):
+    crossing = data.assign(v_m=data.v_m - 0.4 * data.v_x)  # its slope is now 0.4 (v_w - 3)
+    text = prose(mc.mediate(crossing, **ROLES, model=7, w="v_w").report()).replace("\\", "")
+    path = text.split("The path from v_x to v_m was ")[2].split(" The model")[0]
+    low, middle, high = path.split(". It was ")
+    assert low.startswith("negative and significant") and low.endswith("predicted lower v_m")
+    assert "but not significant" in middle and "predicted" not in middle
+    assert high.startswith("positive and significant") and high.endswith("predicted higher v_m.")
+
+
+def test_a_missing_direct_path_is_said_and_its_total_is_not_repeated(data):
+    equations = ["v_m ~ v_x", "v_m2 ~ v_x", "v_y ~ v_m + v_m2"]
+    fit = mc.path_model(data, equations, x="v_x", y="v_y", n_resamples=200, rng=1)
+    text = prose(fit.report(names={"v_x": "stress", "v_y": "mood"}))
+    assert "no direct path from stress to mood" in text
+    assert "total indirect effect" in text and "total effect" not in text
+    assert "no direct path" not in prose(report_of(data, "serial"))
+
+
+@pytest.mark.parametrize(("level", "alpha"), [(0.9, ".10"), (0.95, ".05"), (0.975, ".025")])
+def test_the_level_of_significance_is_stated(data, level, alpha):
+    assert f"α = {alpha}." in prose(mc.mediate(data, **ROLES).report(level=level))
+
+
+def test_a_tiny_coefficient_is_written_in_decimals(data):
+    text = prose(mc.mediate(data.assign(v_x=data.v_x * 1e7), **ROLES).report())
+    assert re.search(r"a = 0\.0000000\d\d,", text) and "e−" not in text
+
+
+def test_the_conditional_figure_takes_the_users_words(data):
+    fit = mc.mediate(data, **ROLES | {"x": "v_arm"}, model=9, w="v_w", z="v_treated")
+    figure = fit.plot_conditional(names={name: WORDS[name] for name in fit.variables.index})
+    labels = [" ".join(text.get_text().split()) for text in figure.findobj(plt.Text)]
+    plt.close(figure)
+    assert {"support", "therapy (drug vs. cbt) → warmth → mood, training = 1"} <= set(labels)
+    assert not any("v_" in label for label in labels)
+    with pytest.raises(ValueError, match="Did you mean 'v_w'"):
+        fit.plot_conditional(names={"v_W": "support"})
 
 
 def test_no_direction_is_claimed_for_what_is_not_significant(data):
