@@ -182,6 +182,29 @@ def test_reading_options_reach_the_script_and_stay_with_their_file(user, tmp_pat
     assert "121 cases" in user.upload("d.csv", text).read("p")
 
 
+@pytest.mark.parametrize(
+    ("odd", "said"), [(770, "(case 4)"), ("inf", "in case 4"), ("x", "row 5 of the file (case 4)")]
+)
+def test_a_message_counts_cases_as_the_preview_does(user, odd, said):
+    data = mc.datasets.tal_or().astype(object)
+    data.loc[3, "pmi"] = odd
+    user.upload("d.csv", data.to_csv(index=False))
+    user.set({label: value for label, value in TAL_OR.items() if "example" not in label})
+    user["Run"].click()
+    assert str(odd) in user.find(".mc-preview tbody tr")[3].get_text()
+    assert user.find(".mc-preview tbody th")[3].get_text() == "4"
+    assert said in user.read(".mc-check, .mc-problem") and "index" not in user.read("p, li")
+
+
+def test_the_result_says_how_much_confounding_would_undo_it(user):
+    user.set(TAL_OR | {"Cause X": "import"}).script()
+    fit = mc.mediate(mc.datasets.tal_or(), x="import", m="pmi", y="reaction", rng=1)
+    said = " ".join(user.read("details p").split())
+    assert f"reaches zero at rho = {fit.sensitivity().rho_interval:.2f}" in said
+    user.set({"Missing values": "fiml", "Resamples": 200}).script()
+    assert "no sensitivity analysis with “Missing values: FIML”" in user.read("details p")
+
+
 def test_users_text_stays_text(user):
     odd = ["<u>x</u>", "m'); 1/0 #", "$y$ &amp;"]
     data = mc.datasets.tal_or()[["cond", "pmi", "reaction"]].set_axis(odd, axis=1)
@@ -208,6 +231,7 @@ def test_a_call_is_written_with_the_text_that_it_is_given(name, word):
         ("Pass skip_rows=[2, 3], or skip_rows=[].", "Use “Rows to leave out: 2, 3”, or “Rows to"),
         ("Use missing='drop'.", "Use “Missing values: drop those cases”. Look under “Model"),
         ("List it in read_data's missing=.", "List it in “Missing codes”. Look under “Reading"),
+        ("As in contrast=('a', 'b').", "As in “Compare X: a, b”."),
         ("Column 'se=2' isn't 'n_reps'.", "Column 'se=2' isn't 'n_reps'."),
     ],
 )

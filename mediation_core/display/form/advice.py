@@ -46,6 +46,12 @@ _PHRASES = {
     "read_data's ": "",
     "replace it with NaN or ": "",
     "replace it with NaN, or ": "",
+    "Make any code for a missing value NaN": "List any code for a missing value in “Missing codes”",
+    ", a numpy Generator or None": "",
+    "Each value of contrast": "Each value of “Compare X”",
+    "; natural_effects has it": "; the summary tables have it",
+    "Get those that you need from johnson_neyman().": "The tables have the conditional effects.",
+    "Choose fewer with effect= and at=.": "They would not be legible: see the write-up's tables.",
     "m must name": "Choose",
     "binary names": "“Treat as: binary” is set for",
     "Leave se out": "Use ordinary standard errors",
@@ -56,9 +62,14 @@ _PHRASES = {
 }
 _QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
 _VALUE = rf"{_QUOTED}|[\[(](?:{_QUOTED}|[^\])'\"])*[\])]|True|False|-?\d+(?:[.,]\d+)*"
+# The library counts the data's rows from 0. The preview and SPSS count cases from 1.
+_ROWS = (
+    r"\(row (?P<rows>\d+(?:, \d+)*)(?P<more> and [\d,]+ more)?, by the data's index\)"
+    r"|\(index (?P<index>\d+)\)|(?:(?<=, but )|(?<=infinite value in ))row (?P<row>\d+)(?!\d| of)"
+)
 # Quoted text is matched first, and kept: a column may be called anything.
 _PARTS = re.compile(
-    rf"{_QUOTED}|(?P<phrase>{'|'.join(map(re.escape, _PHRASES))})|(?P<verb>\b[Pp]ass )?"
+    rf"{_QUOTED}|{_ROWS}|(?P<phrase>{'|'.join(map(re.escape, _PHRASES))})|(?P<verb>\b[Pp]ass )?"
     rf"\b(?P<name>(?:{'|'.join(CONTROLS)})(?==)|n_resamples|n_reps|rng\b)(?:=(?P<value>{_VALUE})?)?"
 )
 
@@ -68,6 +79,10 @@ def in_plain_words(message: str) -> str:
 
     def reworded(found: re.Match) -> str:
         name, value = found["name"], found["value"] or ""
+        if rows := found["rows"] or found["index"] or found["row"]:
+            cases = [str(int(row) + 1) for row in rows.split(", ")]
+            text = f"case{'s' * (len(cases) > 1)} {', '.join(cases)}{found['more'] or ''}"
+            return text if found["row"] else f"({text})"
         if name is None:
             return _PHRASES.get(found["phrase"], found[0])
         label, fold = CONTROLS["incomplete" if value in ("'fiml'", "'drop'") else name]
@@ -75,7 +90,8 @@ def in_plain_words(message: str) -> str:
         verb = {"Pass ": "Use ", "pass ": "use "}.get(found["verb"], "")
         if ":" in label:  # the message has named the column already
             return f"{verb}“{label}”"
-        value = _VALUES.get(value, re.sub(r"^[\[(]?['\"]?|['\"]?[\])]?$", "", value))
+        bare = re.sub(_QUOTED, lambda quoted: quoted[0][1:-1], re.sub(r"^[\[(]|[\])]$", "", value))
+        value = _VALUES.get(value, bare)
         return f"{verb}“{label}{f': {value}' if value else ''}”"
 
     text = _PARTS.sub(reworded, message)
@@ -83,10 +99,10 @@ def in_plain_words(message: str) -> str:
     return f"{text} Look under {places}." if places else text
 
 
-def with_plain_notes(report: str) -> str:
-    """A write-up in HTML, whose only list is that of its notes for the analyst."""
+def with_plain_notes(page: str) -> str:
+    """A write-up in HTML, whose only list has its notes; or a summary, whose last lines do."""
 
     def reworded(note: re.Match) -> str:
-        return f"<li>{html.escape(in_plain_words(html.unescape(note[1])))}</li>"
+        return html.escape(in_plain_words(html.unescape(note[0])))
 
-    return re.sub("<li>([^<]*)</li>", reworded, report)
+    return re.sub("(?:(?<=<li>)|(?<=<br>))[^<]+", reworded, page)

@@ -2,12 +2,13 @@
 
 import textwrap
 from collections import Counter
+from html import escape
 from typing import Any
 
 import ipywidgets as widgets
 
 from mediation_core.display.form import models, parts
-from mediation_core.display.form.advice import LABEL, with_plain_notes
+from mediation_core.display.form.advice import DESIGN, LABEL, in_plain_words, with_plain_notes
 from mediation_core.display.form.data_step import DataStep
 from mediation_core.display.form.options import Design, Interval, Variables
 from mediation_core.display.form.runner import Runner
@@ -15,6 +16,13 @@ from mediation_core.display.form.script import Call, File, Name
 from mediation_core.model.equations import Equation
 
 ROLES = {"x": "Cause X", "y": "Outcome Y", "w": LABEL["w"], "z": LABEL["z"]}
+CHECKS = "Checks of the assumptions"
+GUIDE = (
+    "A filled circle marks a test with p below .05. A red point is the mean of a slice of the "
+    "cases, and should lie near the line. For unequal variances, choose HC3 standard errors under "
+    f"“{DESIGN}”; for an interaction of X and M, tick “{LABEL['interaction']}” there (model 4); "
+    "for a curve, transform the variable. With several tests, one may fall below .05 by chance."
+)
 
 
 class AnalysisTab:
@@ -80,10 +88,13 @@ class AnalysisTab:
             drawn = models.diagram(self._model.value, tuple(self._equations()), words)
         self._diagram.value = drawn + remarks.as_html()
 
-    def _equations(self) -> list[Equation]:
+    def _require_one_role_each(self) -> None:
         for column, count in Counter(column for column, _ in self._chosen()).items():
             if count > 1:
                 raise ValueError(f"{column!r} is chosen twice. A variable can play only one role.")
+
+    def _equations(self) -> list[Equation]:
+        self._require_one_role_each()
         roles = {role: choice.value for role, choice in self._roles.items()}
         *first, last = models.equations(
             self._model.value, roles, self._mediators.values, self._covariates.values
@@ -96,6 +107,7 @@ class AnalysisTab:
     def _calls(self) -> list[Call]:
         if self._source.call is None:
             raise ValueError("There are no data yet. Choose a file or an example in step 1.")
+        self._require_one_role_each()
         number, m = self._model.value, self._mediators.values
         roles = {role: self._roles[role].value for role in ["x", "y", *models.moderators(number)]}
         absent = [ROLES[role] for role, column in roles.items() if column is None]
@@ -119,10 +131,10 @@ class AnalysisTab:
     def _present(self, known: dict[str, Any], links: str, remarks: parts.Remarks) -> str:
         fit, names = known["fit"], self._variables.names()
         interval = {"method": self._interval.method.value, "level": self._interval.level.value}
-        plots = {"Path diagram": lambda: fit.plot_diagram(names=names)}
+        plots = {"Path diagram": lambda: fit.plot_diagram(names=names, decimals=2)}
         if models.moderators(self._model.value):
-            plots["Conditional effects"] = lambda: fit.plot_conditional(**interval)
-        plots["Checks of the assumptions"] = lambda: fit.plot_diagnostics(names=names)
+            plots["Conditional effects"] = lambda: fit.plot_conditional(names=names, **interval)
+        plots[CHECKS] = lambda: fit.plot_diagnostics(names=names)
 
         shown = [
             links,
@@ -132,8 +144,24 @@ class AnalysisTab:
             own, drawn = parts.Remarks(), ""  # a figure that cannot be drawn spoils nothing else
             with own.gathered():
                 drawn = parts.picture(plot(), f"{title} of the fitted model")
-            shown.append(parts.details(title, drawn + own.as_html(), True))
+            guide = parts.small(GUIDE) * (title == CHECKS)
+            shown.append(parts.details(title, guide + drawn + own.as_html(), True))
+        if said := _sensitivity(fit, interval["level"]):
+            shown.append(parts.details("Sensitivity to confounding", said, True))
         with remarks.gathered():
             title = "Summary tables (always with 95% percentile bootstrap intervals)"
-            shown.append(parts.details(title, fit._repr_html_()))
+            shown.append(parts.details(title, with_plain_notes(fit._repr_html_())))
         return "".join(shown)
+
+
+def _sensitivity(fit: Any, level: float) -> str:
+    """For each route that has a single value, or else why this model has no such analysis."""
+    said: dict[str, None] = {}
+    for entry in fit.record.catalogue.of_kind("specific"):
+        if not entry.moderators:
+            try:
+                paragraphs = str(fit.sensitivity(effect=entry.label, level=level)).split("\n\n")
+            except ValueError as reason:
+                paragraphs = [in_plain_words(str(reason))]
+            said |= dict.fromkeys(paragraphs)
+    return "".join(f"<p>{escape(text)}</p>" for text in said)

@@ -34,8 +34,12 @@ def html(value: str = "") -> widgets.HTML:
     return made
 
 
+def small(text: str) -> str:
+    return f'<p class="mc-hint">{escape(text)}</p>'
+
+
 def hint(text: str) -> widgets.HTML:
-    return html(f'<p class="mc-hint">{escape(text)}</p>')
+    return html(small(text))
 
 
 def section(title: str, *children: widgets.Widget) -> widgets.Box:
