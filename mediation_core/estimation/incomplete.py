@@ -14,12 +14,17 @@ from mediation_core.estimation.reweighting import NUDGE, Estimator
 from mediation_core.model.system import Model
 
 CONSTANT = 1e-10  # a standardized variable with less variance than this
+MAX_INFORMATION = 10_000_000  # parameters times the entries of a matrix of moments
 
 
 class Incomplete(Estimator):
     """`data` has the model's columns and then any auxiliary ones, with NaN where missing."""
 
     def __init__(self, data: np.ndarray, model: Model, units: np.ndarray) -> None:
+        lacks, k = np.isnan(data).any(axis=1), model.n_partialled
+        # Complete covariates go first, where their own parameters drop out of the information.
+        places = np.r_[np.argsort(lacks[:k], kind="stable"), k : len(data)]
+        data, self._places = data[places], np.argsort(places)[: len(model.columns)]
         seen = np.vstack([np.ones(data.shape[1], bool), ~np.isnan(data)])
         order = np.lexsort(seen)
         super().__init__(data, model, units[order])
@@ -30,6 +35,15 @@ class Incomplete(Estimator):
         standard = (data[:, order] - self._mean[:, None]) / self._sd[:, None]
         self._data = np.ascontiguousarray(np.vstack([np.ones(self.n), np.nan_to_num(standard)]))
         self._parents = _parents(model, len(seen))
+        self._free = self._parents | np.eye(len(seen), dtype=bool)
+        given = min(map(model.position, model.terms))
+        self._free[: 1 + np.argmax([*lacks[places][:given], True])] = False
+        if self._free.sum() * self._free.size > MAX_INFORMATION:
+            raise ValueError(
+                f"missing='fiml' cannot get standard errors for {len(data)} columns, counting one "
+                "for each group but the first. Use fewer covariates and auxiliary variables, or "
+                "first drop the rows that lack a covariate with many groups."
+            )
         self._moments = np.eye(len(seen))
         self._cells = max(self.n, self._observed.size * len(seen))
         (self._moments,) = self._em(np.ones((1, self.n_units), np.int32), exact=True)
@@ -49,8 +63,8 @@ class Incomplete(Estimator):
 
     def _along_the_axes(self) -> np.ndarray:
         """Those of the observed information, which is the score's numerical slope."""
-        free = self._parents | np.diag(np.arange(len(self._parents)) > 0)
-        failure = self._in_own_units(np.full((2 * free.sum(), *free.shape), np.nan))
+        free, p = self._free, len(self._places)
+        failure = np.broadcast_to(np.nan, (2 * free.sum(), p * (p + 2)))
         if np.isnan(self._moments[0, 0]):
             return failure
         (sums,) = self._sums(np.ones((1, self.n_units), np.int32))
@@ -109,11 +123,11 @@ class Incomplete(Estimator):
         return np.where(np.isnan(fits[:, :1, :1]), np.nan, fits)
 
     def _in_own_units(self, moments: np.ndarray) -> np.ndarray:
-        p = len(self.model.columns)
-        means, sd = moments[:, 0, 1 : p + 1], self._sd[:p]
-        covariance = moments[:, 1 : p + 1, 1 : p + 1] - means[:, :, None] * means[:, None]
+        at = self._places
+        means, sd = moments[:, 0, 1 + at], self._sd[at]
+        covariance = moments[:, 1 + at[:, None], 1 + at] - means[:, :, None] * means[:, None]
         scatter = (covariance * (self.n * np.outer(sd, sd))).reshape(len(moments), -1)
-        return np.hstack([scatter, scatter[:, :: p + 1], self._mean[:p] + means * sd])
+        return np.hstack([scatter, scatter[:, :: len(at) + 1], self._mean[at] + means * sd])
 
 
 def _parents(model: Model, size: int) -> np.ndarray:

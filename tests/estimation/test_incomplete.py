@@ -1,3 +1,4 @@
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -94,6 +95,26 @@ def test_highly_correlated_variables_converge():
     fit, other = fitted(DATA), fitted(DATA.assign(m1_=DATA["m1_"] + 100 * DATA["x"]))
     figures = [each.paths.loc["b", ["estimate", "se"]].to_list() for each in (fit, other)]
     assert figures[1] == pytest.approx(figures[0], rel=1e-4)
+
+
+def test_a_covariate_with_many_groups_fits_in_memory():
+    rng, n = np.random.default_rng(0), 2000
+    data = pd.DataFrame(rng.normal(size=(n, 4)), columns=["x", "m", "y", "age"])
+    data["site"] = np.arange(n) % 60
+    data.loc[:299, "y"] = np.nan
+    data.loc[:99, "age"] = np.nan
+    options = {"x": "x", "m": "m", "y": "y", "covariates": ["age", "site"], "categorical": ["site"]}
+    tracemalloc.start()
+    fiml = mc.mediate(data, **options, missing="fiml")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 200e6
+    # Every row that has Y is complete, so the likelihood of its equation is that of least squares.
+    ours, plain = (fit.regressions.loc["y"] for fit in (fiml, mc.mediate(data, **options)))
+    np.testing.assert_allclose(ours["estimate"], plain["estimate"], atol=1e-6)
+    np.testing.assert_allclose(ours["se"], plain["se"] * np.sqrt(plain["df"] / 1700), rtol=1e-4)
+    with pytest.raises(ValueError, match="first drop the rows that lack a covariate"):
+        mc.mediate(data.assign(site=data.index[9:].to_series() % 100), **options, missing="fiml")
 
 
 EVEN = DATA.index % 2 == 0
