@@ -12,6 +12,8 @@ from mediation_core.checks import NotDefinedError
 from mediation_core.estimation.choice import Fitting
 from mediation_core.estimation.effect import Effect
 from mediation_core.intervals.table import INTERVALS, TESTS
+from mediation_core.model.formula import Formula
+from mediation_core.model.system import Arrow
 from mediation_core.population.generator import Generator
 from mediation_core.population.paths import PathPopulation, PilotPopulation
 from mediation_core.population.pilot import StudyCauses, StudyErrors
@@ -49,8 +51,11 @@ def scenarios(fit: Fitted, effect: Effect, errors: str) -> Iterator[Condition]:
     fit.require_least_squares("calibration")
     fitted, means = generator_of(fit, errors), _study_data(fit).mean(axis=1)
     populations = {"as estimated": fitted}
-    for arrow, label in fit.named(effect.formula.steps or effect.formula.arrows).items():
-        populations[f"{label} = 0"] = fitted.without(arrow, means)
+    for label, arrows in _nulls(fit, effect.formula).items():
+        null = fitted
+        for arrow in arrows:
+            null = null.without(arrow, means)
+        populations[f"{label} = 0"] = null
     for i, (name, population) in enumerate(populations.items()):
         truth = population.truth(effect.formula)
         truth = 0.0 if i and abs(truth) < 1e-10 * abs(fitted.truth(effect.formula)) else truth
@@ -64,6 +69,26 @@ def scenarios(fit: Fitted, effect: Effect, errors: str) -> Iterator[Condition]:
             formula=effect.formula,
             fitting=Fitting(fit.samples.robust),
         )
+
+
+def _nulls(fit: Fitted, formula: Formula) -> dict[str, list[Arrow]]:
+    """The slopes that each scenario sets to zero."""
+    model, arrow = fit.model, formula.arrows[0]
+    x, y = model.variable(formula.x), model.variable(formula.y)
+    if formula.is_of_means and not formula.steps:
+        (first, _), (second, _) = arrow.weights
+        name = "direct" if first % 2 == second % 2 else "total"  # is M as under the same X in both?
+    elif formula.is_slope and arrow.predictors != model.predictors[y]:
+        name = fit.named([arrow])[arrow]  # a total effect, which is no coefficient of the model
+    else:
+        return {name: [i] for i, name in fit.named(formula.steps or formula.arrows).items()}
+    arrows = [
+        model.coefficient(i, outcome)
+        for outcome in ([y] if name == "direct" else model.terms)
+        for i in model.predictors[outcome]
+        if any(factor.variable == x for factor in model.columns[i])
+    ]
+    return {name: arrows}
 
 
 def _study_data(fit: Fitted) -> np.ndarray:

@@ -66,5 +66,9 @@ def table(fit: Fitted, method: str, level: float) -> pd.DataFrame:
         result[columns] = tables.frame(ratios, "effect", ["estimate", "low", "high"]).to_numpy()
     shares = result["estimate"].iloc[:2] / found[-1].estimate
     notes = [proportion_caution(found)] * 2 + [""] * 3
-    notes = [f"{line.note} {note}".strip() for line, note in zip(found, notes, strict=True)]
+    redrawn = tables.redraw_caution(fit, [method])
+    notes = [
+        " ".join(filter(None, [line.note, redrawn * (line.method != "t"), note]))
+        for line, note in zip(found, notes, strict=True)
+    ]
     return result.assign(proportion_mediated=shares, note=notes)

@@ -24,7 +24,7 @@ class ClusterSums(Estimator):
     def refit(self, counts: np.ndarray, exact: bool = True) -> np.ndarray:
         return self._condensed(counts @ self._sums)
 
-    def left_out(self) -> np.ndarray:
+    def left_out(self, n_threads: int) -> np.ndarray:
         return self._condensed(self._sums.sum(axis=0) - self._sums)
 
     def paths(self, values: np.ndarray) -> Paths:

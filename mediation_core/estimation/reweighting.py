@@ -46,19 +46,24 @@ class Estimator(ABC):
     def whole(self) -> np.ndarray:
         return self.refit(np.ones((1, self.n_units), np.int32))[0]
 
-    def left_out(self) -> np.ndarray:
+    def left_out(self, n_threads: int) -> np.ndarray:
         if self.n_units * self.n > MAX_LEFT_OUT:
             raise NotDefinedError(
                 f"The jackknife would refit {self.n:,} rows {self.n_units:,} times, which is too "
                 "slow. The percentile interval needs none, but cluster= and se='hc3' do: with "
                 "those, analyse a random part of the clusters or rows."
             )
-        fits = []
-        for block in self.blocks(self.n_units):
+        fits, blocks = np.empty((self.n_units, len(self.estimate))), self.blocks(self.n_units)
+
+        def fill(piece: int) -> int:
+            block = blocks[piece]
             counts = np.ones((len(block), self.n_units), np.int32)
             counts[np.arange(len(block)), block] = 0
-            fits.append(self.refit(counts))
-        return np.vstack(fits)
+            fits[block] = self.refit(counts)
+            return 0
+
+        sum_over_pieces(fill, len(blocks), min(n_threads, len(blocks)))
+        return fits
 
     def blocks(self, versions: int) -> list[np.ndarray]:
         size = max(1, min(BLOCK_VERSIONS, BLOCK_CELLS // self._cells))
@@ -123,7 +128,10 @@ class Reweighted(Estimates):
 
     def _versions(self, kind: str) -> Paths:
         if kind not in self._paths:
-            self._fits[kind] = [getattr(one, kind)() for one in self.estimators]
+            self._fits[kind] = [
+                one.nudged() if kind == "nudged" else one.left_out(self._n_threads)
+                for one in self.estimators
+            ]
             self._paths[kind] = self._as_paths(self._fits[kind])
         return self._paths[kind]
 

@@ -62,6 +62,7 @@ def test_threads_change_nothing(kind):
         for threads in (1, 3)
     )
     np.testing.assert_array_equal(one.bootstrap(), three.bootstrap())
+    np.testing.assert_array_equal(one.jackknife(), three.jackknife())
 
 
 @pytest.mark.parametrize("kind", OPTIONS)
@@ -122,6 +123,24 @@ def test_calibrate_draws_a_binary_outcome_from_the_fit():
     assert table["indirect"].to_list() == pytest.approx([fit.indirect, 0, 0], abs=1e-3)
     assert table["rejection"][0] > 0.95
     assert table["rejection"][1:].to_list() == pytest.approx([0.05] * 2, abs=3 * 0.22 / 300**0.5)
+
+
+@pytest.mark.parametrize(
+    ("options", "effect", "null"),
+    [
+        ({}, "total", "c = 0"),
+        ({"interaction": True}, "direct (treated)", "direct = 0"),
+        ({"binary": ["y"]}, "direct", "direct = 0"),
+        ({"binary": ["y"], "interaction": True}, "total", "total = 0"),
+    ],
+)
+def test_calibrate_gives_the_type_1_error_of_a_direct_or_total_effect(options, effect, null):
+    data = study("binary" if "binary" in options else "plain", np.random.default_rng(0))
+    fit, reps = mc.mediate(data, **ROLES, **options), 300
+    table = fit.calibrate("sobel", effect=effect, n_reps=reps, rng=1).set_index("scenario")
+    assert list(table.index) == ["as estimated", null]
+    assert table.loc[null, "indirect"] == 0
+    assert table.loc[null, "rejection"] == pytest.approx(0.05, abs=3 * 0.22 / reps**0.5)
 
 
 def test_power_with_a_binary_outcome_is_that_of_two_wald_tests():

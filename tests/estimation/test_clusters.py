@@ -80,6 +80,15 @@ def test_within_is_least_squares_with_a_dummy_for_each_cluster():
         assert fit.fit_statistics.loc[outcome, "mse"] == pytest.approx(theirs.scale)
 
 
+def test_centring_by_hand_allows_a_moderator_that_is_constant_in_each_cluster():
+    data = DATA.assign(w=DATA.groupby("g")["aux"].transform("mean"))
+    names, dummies = ["x", "m1", "y"], pd.get_dummies(DATA["g"], dtype=float)
+    centred = data.assign(**data[names] - data.groupby("g")[names].transform("mean"))
+    ours = fitted(centred, model=7, w="w", covariates=None).regressions.loc["m1", "estimate"]
+    theirs = sm.OLS(data["m1"], dummies.assign(x=data["x"], xw=data["x"] * data["w"])).fit()
+    np.testing.assert_allclose(ours[["x", "x:w"]], theirs.params[["x", "xw"]])
+
+
 def test_rounding_is_not_taken_for_variation_within_clusters():
     varying = DATA["g"].isin(DATA["g"].value_counts().index[:2])
     tenths = DATA.assign(x=DATA["x"].where(varying, DATA["g"] / 10))

@@ -280,6 +280,7 @@ def test_separated_resamples_are_counted_and_reported(link):
     assert fit.n_redrawn == expected > 5
     with pytest.warns(UserWarning, match=rf"{expected} resamples could not be fitted \(separation"):
         fit.interval(level=0.5)
+    assert fit.natural_effects["note"].str.contains(f"{expected} resamples could not").all()
 
 
 def test_a_resample_may_lack_a_covariates_group():
