@@ -13,18 +13,21 @@ from timing import Row, best_time
 import mediation_core as mc
 
 LAST_ROW = 1_048_576
-TABLES = 4000
+TABLES = 1000
 
 
 def survey(n: int, places: int) -> pd.DataFrame:
-    """An ID, two more columns of text, 20 ratings and 27 scores; 2% of the numbers are blank."""
+    """Five columns of text, 20 ratings and 25 scores; 2% of the numbers are blank."""
     rng = np.random.default_rng(0)
-    numbers = np.c_[rng.integers(1, 8, (n, 20)), rng.normal(50, 10, (n, 27)).round(places)]
+    numbers = np.c_[rng.integers(1, 8, (n, 20)), rng.normal(50, 10, (n, 25)).round(places)]
     numbers[rng.random(numbers.shape) < 0.02] = np.nan
     data = pd.DataFrame(numbers).add_prefix("v").astype({f"v{j}": "Int64" for j in range(20)})
     data.insert(0, "id", [f"P{i}" for i in range(n)])
     data["arm"] = rng.choice(["control", "drug", "talk"], n)
     data["note"] = rng.choice(["", "fine", "late, but complete"], n)
+    data["site"] = rng.choice(["Leeds", "Köln", "New York"], n)
+    seconds = pd.to_timedelta(rng.integers(30_000_000, size=n), "s")
+    data["started"] = (pd.Timestamp("2024-01-01") + seconds).astype(str)
     return data
 
 
@@ -32,7 +35,7 @@ def clean(path: Path, places: int) -> Row:
     survey(100_000, places).to_csv(path, index=False)
     ours, theirs = best_time(lambda: mc.read_data(path)), best_time(lambda: pd.read_csv(path))
     return Row(
-        f"A clean CSV of 100,000 × 50 with {places} decimal places, against pandas.read_csv",
+        f"A clean CSV of 100,000 × 50, five of text, {places} decimal places, against read_csv",
         f"{ours:.2f} s against {theirs:.2f} s: {ours / theirs:.1f}×",
         "5×",
         ours <= 5 * theirs,

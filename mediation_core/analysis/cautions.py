@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from mediation_core.analysis.columns import Column
+from mediation_core.files.extra_rows import final_statistics
 from mediation_core.files.missing_codes import likely_missing_codes
 
-MOST_FAR = 3  # different values at either end
+FEW_FAR = 3  # different values at either end; more must lie together, past the widest gap
+STUDENT_AGES = set(range(16, 36))
 FEW_ROWS = 10
 FEW_CLUSTERS = 100  # by the criterion and the stored run of studies/clustered.py
 _IDENTIFIER = re.compile(
@@ -25,23 +27,26 @@ def about(column: Column, role: str, keep: np.ndarray, used: pd.Index) -> list[s
         values, used = values[~absent], used[~absent]
     if len(values) < FEW_ROWS or column.events:  # so few values are no sign of anything
         return said
-    said += odd_values(column, values, used)
+    said += odd_values(column, role, values, used)
     if role in ("cause", "moderator"):
         return said + codes_or_quantity(column, values) + lone_groups(column, values)
     return said + (two_values(column, values) if role in ("mediator", "outcome") else [])
 
 
-def odd_values(column: Column, values: np.ndarray, rows: pd.Index) -> list[str]:
+def odd_values(column: Column, role: str, values: np.ndarray, rows: pd.Index) -> list[str]:
     """Codes for a missing value, and values far from all the others. `values` has no NaN."""
     if column.groups is not None:
         return _odd_groups(column, values)
     codes = likely_missing_codes(values)
-    far = [value for value in far_values(values) if value not in codes]
+    is_given = role not in ("mediator", "outcome")
+    far = [value for value in far_values(values, is_given=is_given) if value not in codes]
 
     def listed(odd: list[float]) -> str:
         where = rows[np.isin(values, odd)].tolist()
         more = f" and {len(where) - 3:,} more" if len(where) > 3 else ""
-        numbers = " and ".join(f"{value:.10g}" for value in odd)
+        numbers = " and ".join(f"{value:.10g}" for value in odd[:6]) + " and others" * (
+            len(odd) > 6
+        )
         return f"{numbers} (row {', '.join(map(repr, where[:3]))}{more}, by the data's index)"
 
     found = []
@@ -57,37 +62,73 @@ def odd_values(column: Column, values: np.ndarray, rows: pd.Index) -> list[str]:
     return found
 
 
-def far_values(values: np.ndarray) -> list[float]:
-    """Those beyond a gap of twice the range of the rest, or up to ten times in a long tail."""
-    distinct = np.unique(values)
-    inner = distinct[MOST_FAR:-MOST_FAR]
-    if len(distinct) < 3 or (len(inner) and np.ptp(distinct) < 3 * np.ptp(inner)):
+def far_values(values: np.ndarray, *, is_given: bool = True) -> list[float]:
+    """Those beyond a wide gap: as a rule twice the range of the rest, and more in a long tail.
+
+    A column `is_given` unless it is a mediator or an outcome.
+    """
+    distinct, counts = np.unique(values, return_counts=True)
+    if len(distinct) < 3:
+        return []
+    steps, below = np.diff(distinct), np.cumsum(counts) / len(values)
+    lows, highs = _cuts(steps, below[:-1]), _cuts(steps[::-1], 1 - below[-2::-1])
+    if 2 * steps.max() < distinct[-1 - highs[0]] - distinct[lows[0]]:
         return []  # the quick answer for most measurements
     median = float(np.median(values))
-    for low, high in itertools.product(range(MOST_FAR, -1, -1), repeat=2):
-        rest = distinct[low : max(len(distinct) - high, 0)]
-        if len(rest) < 2 or not low + high:
+    for low, high in itertools.product(lows, highs):
+        kept = slice(low, len(distinct) - high)
+        if len(rest := distinct[kept]) < 2 or not low + high:
             continue
-        span, least = rest[-1] - rest[0], max(2, 16 / len(rest))  # few values say little of a range
-        share_above = min(max((rest[-1] - median) / span, 0.01), 0.99)
-        gaps = [(rest[0] - distinct[low - 1], 1 / share_above - 1)] if low else []
-        gaps += [(distinct[-high] - rest[-1], 1 / (1 - share_above) - 1)] if high else []
-        if all(gap >= min(least * max(tail, 1), 10) * span for gap, tail in gaps):
-            far = [*distinct[:low].tolist(), *distinct[len(distinct) - high :].tolist()]
+        needed = _gaps_needed(rest, counts[kept], median)
+        if (
+            low
+            and len(rest) > 20
+            and rest[0] >= 0 > distinct[low - 1]
+            and distinct[low - 1] % 1 == 0
+        ):
+            # A negative whole number among amounts need not be so far.
+            needed[0] = min(needed[0], max(median - rest[0], (rest[-1] - rest[0]) / 2))
+        if (not low or steps[low - 1] >= needed[0]) and (not high or steps[-high] >= needed[1]):
+            is_far = (distinct < rest[0]) | (distinct > rest[-1])
             # So common a value is an arm of the design, such as a high dose, and not a stray.
-            return [v for v in far if np.mean(values == v) < 0.2 or v < 0 <= rest[0]]
+            is_arm = counts >= (0.2 if is_given else 0.5) * len(values)
+            if is_given and set(rest) <= STUDENT_AGES:
+                is_far &= ~np.isin(distinct, range(18, 66))  # mature students
+            return distinct[is_far & (~is_arm | ((distinct < 0) & (rest[0] >= 0)))].tolist()
     return []
+
+
+def _cuts(steps: np.ndarray, share_beyond: np.ndarray) -> list[int]:
+    """How many different values might be strays at one end, the most first."""
+    cuts = list(range(min(FEW_FAR, len(steps)), -1, -1))
+    outer = steps[share_beyond <= 0.1]
+    widest = int(outer.argmax()) if len(outer) else 0
+    is_cluster = widest >= FEW_FAR and 2 * outer[:widest].sum() <= outer[widest]
+    return [widest + 1, *cuts] if is_cluster else cuts
+
+
+def _gaps_needed(rest: np.ndarray, counts: np.ndarray, median: float) -> list[float]:
+    span, least = rest[-1] - rest[0], max(2, 16 / len(rest))  # few values say little of a range
+    share_above = min(max((rest[-1] - median) / span, 0.01), 0.99)
+    tails = 1 / share_above - 1, 1 / (1 - share_above) - 1
+    # A rating scale has no tail past a point that several have chosen.
+    is_scale = len(rest) == span + 1 >= 5 and rest[0] >= -5 and rest[-1] <= 11
+    return [
+        span if is_scale and counts[end] >= 4 else min(least * max(tails[end], 1), 10) * span
+        for end in (0, -1)
+    ]
 
 
 def codes_or_quantity(column: Column, values: np.ndarray) -> list[str]:
     """For a cause or moderator: three arms coded 1, 2, 3 look just like three doses."""
-    if column.groups is not None or column.is_settled or np.ptp(values) > 1000:
+    if column.groups is not None or column.is_settled:
         return []
     if (values != np.rint(values)).any() or len(distinct := np.unique(values)) not in (3, 4):
         return []
+    listed = ", ".join(str(int(value)) for value in distinct)
     return [
-        f"Column {column.name!r} has only the values {', '.join(f'{v:g}' for v in distinct)}, and "
-        f"was analysed as a quantity. If they are codes for groups, pass "
+        f"Column {column.name!r} has only the values {listed}, and was analysed as a quantity. "
+        "If they are codes for groups, pass "
         f"categorical=[{column.name!r}]; if they are amounts, numeric=[{column.name!r}]."
     ]
 
@@ -121,6 +162,20 @@ def few_rows(n: int, n_given: int) -> list[str]:
         f"fewer than {FEW_ROWS}, and the bootstrap needs many more."
     )
     return [text] * (n < FEW_ROWS)
+
+
+def statistics_as_cases(data: pd.DataFrame, columns: list[Column], keep: np.ndarray) -> list[str]:
+    """A table that pandas read still has the means and SDs that stood under it in the sheet."""
+    numbers = [column.values for column in columns if column.groups is None][:6]  # evidence enough
+    if "notes" in data.attrs or len(numbers) < 2:  # read_data has looked already
+        return []
+    if not (rows := [row for row in final_statistics(np.array(numbers).T) if keep[row]]):
+        return []
+    return [
+        f"Row {', '.join(map(repr, data.index[rows].tolist()))} (by the data's index) holds "
+        "statistics of the rows above, such as their means, and was analysed as a participant. "
+        "Drop it, or open the file with read_data, which leaves such rows out."
+    ]
 
 
 def repeated_people(data: pd.DataFrame, used: list[Hashable]) -> list[str]:

@@ -10,7 +10,7 @@ import pandas as pd
 from pandas.api import types
 
 from mediation_core import checks
-from mediation_core.files.labels import Labelled, labels_of
+from mediation_core.files.labels import Labelled, labels_of, once_groups
 from mediation_core.model.catalogue import group_name
 
 LOOKS_NUMERIC = re.compile(r"[-+−$€£]?\s*\d[\d.,'\s]*[%$€£]?")
@@ -46,7 +46,8 @@ def read_column(data: pd.DataFrame, key: Hashable, role: str, kind: str | None) 
     if is_outcome and kind is None:
         column = _read(series, may_be_groups=False)
         unordered = isinstance(dtype, pd.CategoricalDtype) and not dtype.ordered
-        if (unordered or (labelled and labelled.measure == "nominal")) and series.nunique() > 2:
+        measure = labelled.measure if labelled else once_groups(name, column.values)
+        if (unordered or measure == "nominal") and series.nunique() > 2:
             caution = (
                 f"Column {name!r} is nominal: its numbers only name groups, yet it was analysed "
                 f"as a quantity, and other numbers would give other effects. A {role} must be a "
@@ -62,7 +63,15 @@ def read_column(data: pd.DataFrame, key: Hashable, role: str, kind: str | None) 
         _refuse_an_id(name, series.iloc[:GLANCE])
     if kind == "groups" or isinstance(dtype, pd.CategoricalDtype):
         return _groups(name, series)
-    return _read(series, may_be_groups=True)
+    column = _read(series, may_be_groups=True)
+    if column.groups is None and once_groups(name, column.values):
+        caution = (
+            f"Column {name!r} resembles labelled groups in a file that was read, but the labels "
+            "do not cover it, as after a merge or a recoding, so it was analysed as a quantity. "
+            f"Settle it with categorical=[{key!r}] or numeric=[{key!r}]."
+        )
+        return replace(column, caution=caution, is_settled=True)
+    return column
 
 
 def _read(series: pd.Series, *, may_be_groups: bool) -> Column:
@@ -91,13 +100,13 @@ def _read(series: pd.Series, *, may_be_groups: bool) -> Column:
     if mostly_words and present.nunique() == 2:
         remedy = f"It has two values: for a binary mediator or outcome pass binary=[{name!r}]"
     elif mostly_words:
-        remedy = "Groups without an order cannot be a mediator or an outcome"
+        remedy = "Groups without an order cannot be a mediator, an outcome or any quantity"
         if getattr(dtype, "ordered", True):
             remedy += "; only if these are the points of a scale, replace them by their scores"
     elif words.empty and len(unread) > 1:
         remedy = "Write plain numbers, with decimal points and no units"
     else:
-        remedy = "Correct it or make it a missing value"
+        remedy = "Correct it to a number or, if it means no answer, make it a missing value"
     if may_be_groups:
         remedy += f", or pass categorical=[{series.name!r}] if it names groups"
     row, word = culprits.index.tolist()[0], culprits.iloc[0]

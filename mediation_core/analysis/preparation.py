@@ -59,6 +59,7 @@ def prepare(
     said = [*cautions.few_rows(n, len(data)), *_contrast_cautions(model, values)]
     for name, column in columns.items():
         said += cautions.about(column, roles[name], keep, used)
+    said += cautions.statistics_as_cases(data, list(columns.values()), keep)
     rows = Rows(
         used,
         data.index[:0] if n == len(keep) else data.index[~keep],

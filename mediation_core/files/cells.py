@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -46,6 +47,14 @@ def tidy(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     return unicodedata.normalize("NFC", str(cell).strip(_PADDING).replace("\xa0", " "))
+
+
+def tidy_all(cells: np.ndarray) -> np.ndarray:
+    with suppress(TypeError):  # not all are text
+        joined = " ".join(texts := cells.tolist())
+        if joined.isprintable() and unicodedata.is_normalized("NFC", joined):
+            return np.fromiter(map(str.strip, texts), object, len(texts))
+    return each(tidy, cells, object)
 
 
 def number(text: str, mark: str) -> float | None:

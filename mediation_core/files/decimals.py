@@ -23,6 +23,7 @@ _NUMERAL = re.compile(
     r"\n[^\w\n]*(?:inf|\d[^\n:/a-z-]*+(?:e\W?\d+)?[^\w\n]*$)", re.IGNORECASE | re.MULTILINE
 )
 _OPTIONS = re.compile(r"(?:[1-9]|1\d|20)(?:,(?:[1-9]|1\d|20))*")
+_SMALL = re.compile(r"(?:[12]?\d|9[789])[.,](?:[12]?\d|9[789])")
 
 
 @dataclass
@@ -48,6 +49,17 @@ class _Column:
 
 def proven_marks(cells: pd.DataFrame) -> set[str]:
     return {mark for name in cells if (mark := _parse(cells[name].to_numpy()).mark)}
+
+
+def is_firm(cells: pd.DataFrame) -> bool:
+    """Whether some decimal could not be two ticked answers or a version, as 2,1 and 1.2 could."""
+    columns = (cells[name].to_numpy() for name in cells if cells[name].dtype == object)
+    return any(
+        mark in text and is_number(text) and not _SMALL.fullmatch(text)
+        for raw in columns
+        if (mark := _parse(raw).mark)
+        for text in map(tidy, raw)
+    )
 
 
 def read(
@@ -79,7 +91,7 @@ def read(
         elif mark := decimal or column.mark:
             doubt = ""
         else:
-            mark, doubt = _borrow(cells[name], column, known, separator)
+            mark, doubt = _borrow(cells, name, column, known, separator)
         numbers[name] = Numbers(column.read(mark), mark) if mark else None
         unsure += [doubt] if doubt else []
     if unsure:
@@ -137,26 +149,30 @@ def _ticks(raw: np.ndarray) -> int:
 
 
 def _borrow(
-    raw: pd.Series, column: _Column, known: str | None, separator: str | None
+    cells: pd.DataFrame, name: str, column: _Column, known: str | None, separator: str | None
 ) -> tuple[str | None, str]:
     """The mark for a column that proves none, such as one of 1,234 and 950, and any doubt."""
-    # Without semicolons, a "1,5" elsewhere is too little to make 1.234 into 1234.
-    if known == "." or (known and separator == ";"):
+    if known == "." and separator == ",":
         return known, ""
     point, comma = column.read("."), column.read(",")
     is_read = ~np.isnan(point) & ~np.isnan(comma)
     twofold = np.flatnonzero(is_read & (point != comma))
     for i in twofold.tolist():
-        seen = "," if "," in raw.iloc[i] else "."
+        seen = "," if "," in column.raw[i] else "."
         if seen == known or (seen == "." and not known and separator != ";"):
             continue
         if 2 * is_read.sum() < np.sum(column.raw != ""):
             break  # it is text in any case
         # Three places in every cell is how a program writes decimals.
-        is_regular = separator == ";" and len(twofold) == is_read.sum()
-        return seen if is_regular else None, (
-            f"in {raw.name!r}, row {raw.index[i]}, {tidy(raw.iloc[i])!r} could be "
-            f"{point[i]:.10g} or {comma[i]:.10g}, and the column was "
-            + ("read as decimals" if is_regular else "kept as text")
+        mark = seen if separator == ";" and len(twofold) == is_read.sum() else None
+        # Without semicolons, a "1,5" elsewhere is too little to make 1.234 into 1234.
+        if known == "." or (known and separator == ";"):
+            if 2 * len(twofold) <= is_read.sum() or is_firm(cells):
+                break
+            mark = known
+        way = {None: "kept as text", seen: "read as decimals"}.get(mark, "read as thousands")
+        return mark, (
+            f"in {name!r}, row {cells.index[i]}, {tidy(column.raw[i])!r} could be "
+            f"{point[i]:.10g} or {comma[i]:.10g}, and the column was {way}"
         )
     return known or ".", ""

@@ -10,10 +10,11 @@ import pandas as pd
 from .cells import is_number, is_word, tidy
 from .decimals import Numbers
 from .grid import Log, some
-from .summaries import CHANCE, Cases
+from .summaries import CHANCE, Cases, may_end_in_statistics
 
 _SAMPLE = 100
 _BLOCK = 15  # the most rows of statistics in one block
+_MOST_CELLS = 1_000_000  # in a long table, ten columns are evidence enough
 _FEWEST = 5  # cases above a block
 # For statistics that no longer match the rows above, as after one was deleted.
 _SUMMARY = re.compile(
@@ -31,13 +32,13 @@ def cases(cells: pd.DataFrame, numbers: dict[str, Numbers | None], log: Log) -> 
     """Which rows seem to be cases. One warning covers all the guesses, as one option does."""
     position = np.arange(len(cells))
     is_unit = position < units(cells.head(_SAMPLE).to_numpy(dtype=object))
-    with np.errstate(all="ignore"):
-        is_summary = _summaries(cells, numbers, is_unit)
+    is_summary = _summaries(cells, numbers, is_unit)
     end = len(cells) - _footers(cells, is_summary)
     is_summary |= position >= end
     is_case = ~is_unit & ~is_summary
     spellings = [spell(word) for word in _SUBTOTALS for spell in (str.lower, str.title, str.upper)]
     is_named = _few(cells.iloc[:, 0].isin(spellings).to_numpy() & is_case)
+    is_named |= _without_an_id(cells.iloc[:, 0], is_case)
     is_after = is_case & np.roll(is_summary, 1) & (position >= max(1, len(cells) - _BLOCK))
     is_after[: np.flatnonzero(is_summary).max(initial=0)] = False
     is_preview = np.zeros(len(cells), dtype=bool)
@@ -62,6 +63,42 @@ def cases(cells: pd.DataFrame, numbers: dict[str, Numbers | None], log: Log) -> 
             f"skip_rows=[] to keep every row.{names}"
         )
     return is_case
+
+
+def overlooked(
+    cells: pd.DataFrame, numbers: dict[str, Numbers | None], skipped: list[int], log: Log
+) -> None:
+    """Point out the statistics that the user's own list of rows to skip leaves in."""
+    if rows := cells.index[_summaries(cells, numbers, np.zeros(len(cells), dtype=bool))].tolist():
+        log.doubts.append(
+            f"Kept row {some(rows)}, whose numbers are statistics of the rows above. Pass "
+            f"skip_rows={sorted({*skipped, *rows})} to leave it out too."
+        )
+
+
+@np.errstate(all="ignore")
+def final_statistics(values: np.ndarray) -> list[int]:
+    """The positions of the last rows of a table of numbers, if they are statistics of the rest."""
+    start = max(len(values) - _BLOCK, _FEWEST)
+    if start >= len(values) or not may_end_in_statistics(values, start):
+        return []
+    nothing = np.zeros(len(values), dtype=bool)
+    return sorted(_block(values, np.arange(start), range(start, len(values)), nothing, nothing))
+
+
+def _without_an_id(first: pd.Series, is_case: np.ndarray) -> np.ndarray:
+    """Rows at either end that begin with a word, where every other row begins like P17 or 17."""
+    rows = np.flatnonzero(is_case)
+    rows = rows if len(rows) <= 2 * _SAMPLE else np.r_[rows[:_SAMPLE], rows[-_SAMPLE:]]
+    is_found, texts = np.zeros(len(first), dtype=bool), list(map(tidy, first.iloc[rows]))
+    if len(rows) < 2 * _FEWEST or not (usual := re.match(r"\D*(?=\d+$)", texts[len(rows) // 2])):
+        return is_found
+    # The last few IDs of another series, such as B1 and B2, are no words.
+    begins_like_an_id = re.compile(rf"(?:{re.escape(usual[0])}|\S*?)\d").match
+    is_odd = np.array([is_word(text) and not begins_like_an_id(text) for text in texts])
+    at_an_end = np.minimum.accumulate(is_odd) | np.minimum.accumulate(is_odd[::-1])[::-1]
+    is_found[rows] = _few(is_odd) & np.array_equal(is_odd, at_an_end)
+    return is_found
 
 
 def units(rows: np.ndarray) -> int:
@@ -89,6 +126,7 @@ def _few(is_found: np.ndarray) -> np.ndarray:
     return is_found & (is_found.sum() <= min(len(is_found) / 4, 100))
 
 
+@np.errstate(all="ignore")
 def _summaries(
     cells: pd.DataFrame, numbers: dict[str, Numbers | None], is_unit: np.ndarray
 ) -> np.ndarray:
@@ -100,7 +138,7 @@ def _summaries(
     if len(columns) < 2:
         return is_summary
     columns.sort(key=lambda values: np.isnan(values[-3:]).sum())
-    values = np.array(columns[:100]).T
+    values = np.array(columns[: np.clip(_MOST_CELLS // size, 10, 100)]).T
     is_apart = is_odd | _few(np.diff(cells.index, prepend=cells.index[0]) > 1)  # an empty row
     starts = np.flatnonzero(is_apart & ~np.roll(is_odd, 1))
     starts = starts[starts < size - _FEWEST] if len(starts) <= 20 else starts[:0]

@@ -34,6 +34,7 @@ class _Record:
     codes: dict[str, np.ndarray]
     said: dict[str, Labelled]
     most_codes: int  # in any one column
+    group_sizes: dict[str, list[int]]  # of the columns that are labelled as three or more groups
 
     @property
     def size(self) -> int:
@@ -65,7 +66,13 @@ def remember(data: pd.DataFrame, names: list[str]) -> None:
     codes = {name: data[name].to_numpy(dtype=np.float32, copy=True) for name in names}
     said = {name: _in_attrs(data, name) for name in names}
     most_codes = max(len(pd.unique(column)) for column in codes.values())
-    record = _Record(frozenset(data), keys, codes, said, most_codes)
+    sizes = {}
+    for name in names:
+        found, counts = np.unique(data[name].dropna(), return_counts=True)
+        is_labelled = np.isin(found, list(said[name].labels)).sum() > max(2, 0.7 * len(found))
+        if is_labelled and said[name].measure in ("nominal", "unknown"):
+            sizes[name] = sorted(counts.tolist())
+    record = _Record(frozenset(data), keys, codes, said, most_codes, sizes)
     checks = Shared()
     for name in names:
         key = next((key for key in keys if key.name != name), keys[0])
@@ -113,6 +120,22 @@ def labels_of(data: pd.DataFrame, name: Hashable) -> Labelled | None:
                 return Labelled({}, first.measure)
             labels, covered = labels | other.labels, covered | rows
     return Labelled(labels, first.measure)
+
+
+def once_groups(name: str, values: np.ndarray) -> str | None:
+    """The measure of a file's labelled groups that these numbers resemble, by name or by sizes.
+
+    It serves where the rows cannot be traced, so it is ground for a warning and no more.
+    """
+    if not any(record.group_sizes for record in _records):
+        return None
+    sizes = sorted(np.unique(values[~np.isnan(values)], return_counts=True)[1].tolist())
+    for record in _records:
+        for source, known in record.group_sizes.items():
+            is_namesake = source == name and 2 < len(sizes) <= len(known) + 2
+            if is_namesake or (sizes == known and name not in record.names):
+                return record.said[source].measure
+    return None
 
 
 def _codes(data: pd.DataFrame, name: Hashable) -> np.ndarray | None:

@@ -23,7 +23,7 @@ def likely_missing_codes(values: np.ndarray, *, among_words: bool = False) -> li
 
     With `among_words`, the values are the only numbers in a column of text.
     """
-    if not (values == np.rint(values)).any():  # the quick answer for most measurements
+    if not len(values) or (values.min() not in _CODES and values.max() not in _CODES):
         return []
     values = pd.unique(values)
     is_code = np.isin(values, _CODES)

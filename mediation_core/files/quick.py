@@ -72,12 +72,17 @@ def read(content: str, separator: str, decimal: str | None) -> tuple[Table, str]
     if data[numeric].isna().all(axis="columns").any():
         return None
     joined = "\n".join(["", *grid.cells[0], *("\n".join(data[name].tolist()) for name in words)])
+    is_wrapped = content.count("\n") != len(data) + 1
+    if is_wrapped and any(
+        data[name].str.count(rf"[{separator}]").max() >= width - 1 for name in words
+    ):
+        return None  # a stray quotation mark may have swallowed rows
     # pandas takes a point among decimal commas for a comma.
     needs_no_points = mark == "," or (separator == ";" and not marks)
     if needs_no_points and content.count(".") != joined.count("."):
         return None
     if not decimal and any(map(is_number, set(_MARKED.findall(joined)))):
-        is_settled = marks == {"."} or (marks and separator == ";")
+        is_settled = (marks == {"."} or separator == ";") and decimals.is_firm(head)
         if not is_settled or decimals.proven_marks(data[words]) - marks:
             return None
     check_size(len(data) + 1, width)

@@ -131,6 +131,8 @@ def read_data(
         if not is_case.all():  # the other rows are no evidence on how to read the cases
             cells, said = cells[is_case], Log()
             numbers = decimals.read(cells, decimal, separator, said)
+    elif skipped and kind not in labelled.KINDS:
+        extra_rows.overlooked(cells, numbers, skipped, log)
     log.notes += said.notes
     log.doubts += said.doubts
     if short := [row for row in table.short_rows if row in cells.index]:

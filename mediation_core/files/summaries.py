@@ -21,6 +21,8 @@ class Cases:
         self.low, self.high = np.fmin.reduce(values), np.fmax.reduce(values)
         self.centre = np.nansum(self.sample, axis=0) / np.isfinite(self.sample).sum(axis=0).clip(1)
         self.moments = self._moments(values)
+        gaps = np.diff(np.sort(self.sample, axis=0), axis=0)
+        self.step = np.fmin.reduce(np.where(gaps > 1e-6, gaps, np.nan), initial=np.inf)
 
     def _moments(self, rows: np.ndarray) -> np.ndarray:
         shifted = rows - self.centre
@@ -54,7 +56,11 @@ class Cases:
         for kind, i in np.argwhere(matches.sum(axis=2) >= np.maximum(2, 2 / 3 * filled)):
             row, near = rows[i], slack[kind, i]
             seen = np.mean(np.abs(self.sample - row) <= near, axis=0)
-            chance = np.fmax(seen, near / np.maximum(sd, np.abs(row - mean))).clip(0, 1)
+            # A mean of three items has many places, but can take only a few values.
+            steps = (row - self.low) / self.step
+            is_on_grid = (self.places > 2) & (np.abs(steps - steps.round()) < 0.01)
+            width = np.where(is_on_grid, np.fmax(near, self.step / 2), near)
+            chance = np.fmax(seen, width / np.maximum(sd, np.abs(row - mean))).clip(0, 1)
             is_finer, is_far = places[i] > self.places, row > reach
             # A whole number within reach is no evidence, and the same number is evidence once.
             is_first = np.isin(np.arange(len(row)), np.unique(row, return_index=True)[1])
@@ -76,6 +82,19 @@ class Cases:
         is_near = np.abs(row - marks) <= 0.5001 * 10.0 ** -np.maximum(_places(row), self.places)
         is_telling = is_suspect or np.count_nonzero(self.places[has]) > 1
         return bool(is_telling and is_near[:, has].all(axis=1).any())
+
+
+def may_end_in_statistics(values: np.ndarray, start: int) -> bool:
+    """A quick look: is a row from `start` on near the means, SDs or sums of the rows above one?"""
+    is_seen = ~np.isnan(values)
+    filled = np.where(is_seen, values, 0)
+    parts = np.array([is_seen.T, filled.T, filled.T**2])
+    after = np.cumsum(parts[..., : start - 1 : -1], axis=-1)  # of the last row, the last two, ...
+    n, total, squares = (parts.sum(axis=-1, keepdims=True) - after).transpose(0, 2, 1)[:, :, None]
+    statistics = np.array([total / n, np.sqrt((squares - total**2 / n) / (n - 1)), total])
+    rows = values[start:]
+    is_near = np.abs(statistics - rows) <= np.where(rows == rows.round(1), 0.0501, 0.00501)
+    return bool((is_near.sum(axis=-1) >= max(2, 2 / 3 * values.shape[1])).any())
 
 
 def _places(values: np.ndarray) -> np.ndarray:

@@ -5,16 +5,15 @@ from __future__ import annotations
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from .grid import MAX_COLUMNS, Grid, Log, check_size, collect
+from .grid import MAX_COLUMNS, Grid, Log, check_size, collect, some
 
 # In order of preference: a file of semicolons and decimal commas splits evenly on both.
 _SEPARATORS = "\t;,|"
-
-
 _ID = re.compile(r"id\b|^(n[or]?|#|obs|row|index|code)\W*$|subj|part|case|resp|num|^$", re.I)
 
 
@@ -48,9 +47,15 @@ def split(text: str, separator: str, log: Log) -> Grid:
         if '\\"' in text:  # R's write.table puts a backslash before a quotation mark
             return split(re.sub(r'\\+"', '""', text), separator, log)
         # Many programs write tabs with no quoting at all, so a quotation mark is just text.
-        if separator != "\t" or len({line.count("\t") for line in lines if line.strip()}) > 1:
-            raise
-        grid = collect(line.rstrip("\n").split("\t") for line in lines)
+        if separator == "\t" and len({line.count("\t") for line in lines if line.strip()}) == 1:
+            grid = collect(line.rstrip("\n").split("\t") for line in lines)
+        else:
+            loose: list[int] = []
+            grid = collect(_records(lines, separator, loose))
+            log.doubts.append(
+                f"Line {some(loose)} has a quotation mark that is not closed or not doubled. It "
+                "was taken as text, and the line as one row. Check it, and mend it in the file."
+            )
     finally:
         csv.field_size_limit(field_limit)
     _name_row_names(grid, lines, separator, log)
@@ -104,21 +109,33 @@ def _separator(lines: list[str]) -> str:
     return next(s for s in _SEPARATORS if scores[s] >= 0.8 * scores[best]) if scores[best] else ","
 
 
-def _records(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+def _records(lines: list[str], separator: str, loose: list[int] | None = None) -> Iterator[list]:
+    """With `loose`, a line that is badly quoted but has all its fields is read, and listed."""
     if separator == " ":
-        lines = (line.strip(" \n") + "\n" for line in lines)
+        lines = [line.strip(" \n") + "\n" for line in lines]
     # Strict quoting would otherwise refuse a space between a closing quote and the separator.
     padding = re.compile(rf'" +(?={re.escape(separator)}|$)')
-    lines = (padding.sub('"', line) if '" ' in line else line for line in lines)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    done = 0
-    try:
-        for record in reader:
-            yield record
-            done = reader.line_num
-    except csv.Error as error:
-        # Read leniently, an open quote would swallow the rows after it without a word.
-        raise _QuotingError(
-            f"Line {done + 1} cannot be split into fields ({error}). Look there for a quotation "
-            "mark that is not closed, or pass separator=."
-        ) from error
+    lines = [padding.sub('"', line) if '" ' in line else line for line in lines]
+    fields = partial(csv.reader, delimiter=separator, skipinitialspace=True)
+    done, width, inside = 0, 0, f"[^{re.escape(separator)}]"
+    while done < len(lines):
+        start, reader = done, fields(map(lines.__getitem__, range(done, len(lines))), strict=True)
+        try:
+            for record in reader:
+                end = start + reader.line_num
+                is_wrapped = end > done + 1 and width > 2 and separator != " "
+                if is_wrapped and all(t.count(separator) == width - 1 for t in lines[done:end]):
+                    raise csv.Error("it runs on over whole rows")
+                yield record
+                done, width = end, len(record) or width
+        except csv.Error as error:
+            line = lines[done].rstrip("\n")
+            doubled = re.sub(rf'(?<={inside})"(?={inside})', '""', line)
+            whole = [r for r in (line.split(separator), next(fields([doubled]))) if len(r) == width]
+            if loose is None or not whole:
+                raise _QuotingError(
+                    f"Line {done + 1} cannot be split into fields ({error}). Look there for a "
+                    "quotation mark that is not closed, or pass separator=."
+                ) from error
+            loose.append(done := done + 1)
+            yield whole[0]

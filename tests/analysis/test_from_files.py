@@ -113,3 +113,54 @@ def test_a_boolean_x_states_its_reference(dtype):
     fit = analyse(data, "cond")
     assert (fit.reference, fit.a) == ("False", analyse(CLEAN, "cond").a)
     assert analyse(data, "cond", reference=True).a == pytest.approx(-fit.a)
+
+
+FIVE = pd.DataFrame({"id": range(123), "arm": np.resize([1, 2, 3, 4, 5], 123)})
+SCORES = CLEAN[["cond", "import", "reaction"]].assign(id=range(123))
+
+
+def allocation(folder, kind="sav", labelled=(1, 2, 3, 4, 5), measure="nominal", **options):
+    labels = {"variable_value_labels": {"arm": {code: "ABCDE"[code - 1] for code in labelled}}}
+    if kind == "sav":
+        labels["variable_measure"] = {"arm": measure}
+    getattr(pyreadstat, f"write_{kind}")(FIVE, folder / f"a.{kind}", **labels)
+    return mc.read_data(folder / f"a.{kind}", **options)
+
+
+@pytest.mark.parametrize("kind", ["sav", "dta"])
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda arms: arms.merge(SCORES),
+        lambda arms: arms.merge(SCORES).rename(columns={"arm": "group"}),
+        lambda arms: arms.join(SCORES.drop(columns="id")).assign(arm=arms.arm - 1),
+        lambda arms: pd.concat([arms[["arm"]], SCORES], axis="columns").astype({"arm": object}),
+        lambda arms: pd.concat([arms.merge(SCORES), SCORES.assign(arm=6)]).drop(columns="id"),
+    ],
+)
+def test_five_arms_whose_rows_cannot_be_traced_are_no_quantity_in_silence(tmp_path, kind, change):
+    data = change(allocation(tmp_path, kind))
+    arm = "arm" if "arm" in data else "group"
+    for roles in ({"x": arm}, {"x": "cond", "covariates": arm}):
+        with pytest.warns(UserWarning, match=rf"as a quantity.*categorical=\['{arm}'\]"):
+            analyse(data, **roles)
+    expected = analyse(data.assign(**{arm: data[arm].map("arm {:g}".format)}), arm).effects
+    assert np.allclose(analyse(data, arm, categorical=arm).effects.estimate, expected.estimate)
+
+
+def test_nor_are_arms_of_which_one_has_no_label(tmp_path):
+    data = allocation(tmp_path, labelled=(1, 2, 3, 4))
+    data[["import", "reaction"]] = SCORES[["import", "reaction"]]
+    with pytest.warns(UserWarning, match="labels do not cover it"):
+        analyse(data, "arm")
+
+
+def test_a_nominal_outcome_is_known_after_such_a_merge(tmp_path):
+    with pytest.warns(UserWarning, match="'arm' is nominal"):
+        mc.mediate(allocation(tmp_path).merge(SCORES), x="cond", m="import", y="arm")
+
+
+@pytest.mark.parametrize("options", [{"measure": "scale"}, {"labelled": (1, 5)}, {"groups": []}])
+def test_a_quantity_draws_no_such_warning(tmp_path, options):
+    fit = analyse(allocation(tmp_path, **options).merge(SCORES), "arm")
+    assert fit.a == pytest.approx(np.polyfit(FIVE.arm, SCORES["import"], 1)[0])

@@ -75,7 +75,7 @@ def test_ordinary_columns_have_far_values_in_under_one_study_in_a_hundred(draw):
     assert np.mean([bool(far_values(draw(rng, 100) * 1.0)) for _ in range(500)]) < 0.01
 
 
-@pytest.mark.parametrize("codes", [[1, 2, 3], [0, 1, 2, 3], [10, 20, 40]])
+@pytest.mark.parametrize("codes", [[1, 2, 3], [0, 1, 2, 3], [10, 20, 40], [1001, 2001, 3001]])
 def test_a_few_whole_numbers_may_be_codes_until_the_user_says(codes):
     data = study(x=np.resize(codes, 90))
     with pytest.warns(UserWarning, match=r"categorical=\['x'\].*numeric=\['x'\]"):
@@ -218,3 +218,39 @@ def test_the_second_order_error_is_that_of_process():
     assert row.se == pytest.approx(0.11416, abs=5e-6)  # PROCESS 5, normal=1
     assert row.high - row.estimate == pytest.approx(1.959964 * row.se)
     assert "second_order" not in fit.intervals(effect="cond -> import -> reaction").index
+
+
+@pytest.mark.parametrize(
+    ("rest", "strays"),
+    [
+        (np.resize([1, 2, 3, 4, 5], 90), [11]),
+        (np.resize([1, 2, 3, 4, 5, 6, 7], 90), [-5, 22]),
+        (np.resize([1, 2, 3, 4, 5], 90), [66] * 30),
+        (np.linspace(150, 195, 90), [0] * 30),
+        (np.linspace(150, 195, 90), [1.65, 1.7, 1.75, 1.8]),
+        (np.arange(18, 70), [1975, 1987, 1990, 1998, 2001]),
+        (np.arange(101), [-66] * 3),
+    ],
+)
+def test_slips_and_codes_of_other_kinds_are_found(rest, strays):
+    values = np.r_[strays, rest]
+    listed = " and ".join(map(str, sorted(set(strays))))
+    with pytest.warns(UserWarning, match=rf"'m' contains {listed} \(row 0,"):
+        mc.mediate(study(len(values), m=values), **ROLES)
+
+
+def test_a_mature_student_is_no_slip():
+    ages = np.resize([18, 19, 20, 21, 22], 90)
+    assert mc.mediate(study(age=np.r_[47, ages[1:]]), covariates="age", **ROLES).n == 90
+    with pytest.warns(UserWarning, match="'age' contains 199"):
+        mc.mediate(study(age=np.r_[199, ages[1:]]), covariates="age", **ROLES)
+
+
+@pytest.mark.parametrize("statistics", [["mean", "std"], ["count", "mean", "std"], ["sum"]])
+def test_statistics_under_a_table_that_pandas_read_are_pointed_out(statistics):
+    data = (study() + 5).round(2)
+    footed = pd.concat([data, data.agg(statistics).round(2)], ignore_index=True)
+    rows = ", ".join(map(str, footed.index[90:]))
+    with pytest.warns(UserWarning) as caught:
+        mc.mediate(footed, **ROLES)
+    assert any(f"Row {rows} (by the data's index) holds stat" in str(w.message) for w in caught)

@@ -43,7 +43,10 @@ def test_statistics_under_the_data_are_not_cases(read, footer):
 
 @pytest.mark.parametrize("name", ["Max", "M", "N"])
 def test_a_last_case_with_the_name_of_a_statistic_is_kept(read, name):
-    assert len(read(f"{HEADER}{BODY}{name},5,3\n")) == 31
+    names = re.sub(r"p\d+", lambda found: "x" * int(found[0][1:]) + "y", BODY)
+    assert len(read(f"{HEADER}{names}{name},5,3\n")) == 31
+    with pytest.warns(UserWarning, match="Kept row 32"):  # among IDs it may well be the statistic
+        assert len(read(f"{HEADER}{BODY}{name},5,3\n")) == 31
 
 
 def test_a_last_case_at_the_mean_of_whole_numbers_is_kept(read):
@@ -121,3 +124,34 @@ def test_someone_who_ticks_the_middle_throughout_is_a_case(read):
     header = ",".join(f"q{j}" for j in range(30))
     rows = [",".join(map(str, row)) for row in [*ratings, [3] * 30]]
     assert len(read("\n".join([header, *rows]))) == 41
+
+
+@pytest.mark.parametrize(
+    ("content", "rows"),
+    [
+        (lines("átlag", "szórás") + BODY, [2, 3]),
+        (BODY + lines("legnagyobb"), [32]),
+        (BODY + "csoport 1,5.1,3.2\ncsoport 2,5.9,3.6\n", [32, 33]),
+    ],
+    ids=["at the top", "extremes", "means of groups"],
+)
+def test_a_word_in_place_of_an_id_at_either_end_is_pointed_out(read, content, rows):
+    with pytest.warns(UserWarning, match=re.escape(f"skip_rows={rows}")):
+        assert len(read(HEADER + content)) == 30 + len(rows)
+    assert read(HEADER + content, skip_rows=rows)[list(DATA)].equals(DATA)
+
+
+@pytest.mark.parametrize("last", ["p29b", "B1", "", "NA", "31"])
+def test_an_unusual_last_id_is_not(read, last):
+    assert len(read(f"{HEADER}{BODY}{last},5,3\n")) == 31
+
+
+def test_skipping_one_row_of_statistics_does_not_hide_the_next(read):
+    with pytest.warns(UserWarning, match=r"Kept row 33.*skip_rows=\[32, 33\]"):
+        read(HEADER + BODY + lines("átlag", "szórás"), skip_rows=[32])
+
+
+def test_a_case_whose_scale_scores_are_the_means_so_far_is_kept(read):
+    sums = [(7, 8), (8, 12), (9, 9), (14, 14), (12, 12), (10, 11)]
+    content = "m,y\n" + "".join(f"{m / 3},{y / 3}\n" for m, y in sums)
+    assert len(read(content)) == 6

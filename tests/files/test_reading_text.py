@@ -105,7 +105,7 @@ def test_code_pages_of_other_scripts(read, names, encoding):
     ("content", "message"),
     [
         ("a,b\n1,2\n3,4\n1,5,2\n4,4\n", "Row 4 has 3 fields"),
-        ('a,b\n1,x\n2,"y\n3,z\n', "Line 3.*quotation"),
+        ('a,b,c\n1,x,1\n2,"y\n3,z,1\n', "Line 3.*quotation"),
         ("1,2\n3,4\n5,6\n", "header_row="),
         (HEADER, "no rows"),
         ("", "empty"),
@@ -320,3 +320,64 @@ def test_what_pandas_writes_comes_back_exactly(tmp_path_factory, values, style, 
     text = data.assign(x=[repr(value).replace(".", style[1]) for value in data["x"]])
     text.to_csv(path, sep=style[0], encoding=encoding, quoting=quoting, index=False)
     pd.testing.assert_frame_equal(read_data(path), data, check_exact=True)
+
+
+@pytest.mark.parametrize("ticked", [["1", "2,1"], ["1,5", "3"], ["1,2", "2,4"], ["0,2", "1,99"]])
+def test_ticks_that_pass_for_decimals_make_no_thousands_in_silence(read, ticked):
+    content = "y;ticked\n17.140;{}\n12.590;{}\n".format(*ticked)
+    with pytest.warns(UserWarning, match="could be 17.14 or 17140.*decimal="):
+        read(content)
+    assert read(content, decimal=".")["y"].tolist() == [17.14, 12.59]
+
+
+def test_true_decimals_settle_a_column_of_thousands(read):
+    assert read("pay;mean\n17.140;3,75\n12.590;2\n")["pay"].tolist() == [17140, 12590]
+
+
+@pytest.mark.parametrize("form", ["{} {}", "{}{}", "{1}{0}", "[{}] {}", "{}, {}", "{1}<br>{0}"])
+def test_loosely_written_anchors_at_both_ends(read, form):
+    item = [form.format(1, "gar nicht"), 2, 3, form.format(5, "sehr"), 4]
+    data = read(pd.DataFrame({"a": item, "b": range(5)}).to_csv(index=False))
+    assert data["a"].tolist() == [1, 2, 3, 5, 4]
+
+
+def test_anchors_of_a_scale_from_0_to_100(read):
+    assert read("a,b\n35,1\n0 - No,2\n100 - Yes,3\n72,4\n")["a"].tolist() == [35, 0, 100, 72]
+
+
+def test_the_ends_of_a_scale_in_words_are_not_advised_away(read):
+    with pytest.warns(UserWarning, match="end of a scale, by its number"):
+        read("a,b\n2,1\nNever,2\n3,3\nAlways,4\n4,5\n")
+
+
+def test_none_among_counts_may_be_zero(read):
+    content = "children,b\n1,1\nNone,2\n2,3\n3,4\n"
+    with pytest.warns(UserWarning, match="'None' as missing in 'children'.*means zero"):
+        read(content)
+    assert read(content, missing="None")["children"].count() == 3
+    assert read(content + "0,5\n")["children"].count() == 4
+
+
+@pytest.mark.parametrize("word", ["null", "NA", "Missing"])
+def test_an_arm_named_like_a_missing_value_does_not_vanish_in_silence(read, word):
+    rows = "arm,b\n" + "positive,1\nnegative,2\n" * 12
+    content = rows + f"{word},3\n" * 11
+    with pytest.warns(UserWarning, match=f"'{word}' in 'arm' as missing.*not_missing="):
+        read(content)
+    assert read(content, not_missing=word)["arm"].count() == 35
+    assert read(content, missing=word)["arm"].count() == 24
+    assert read(rows + f"{word},3\n" * 3)["arm"].count() == 24
+
+
+@pytest.mark.parametrize("n", [10, 300])
+@pytest.mark.parametrize(
+    "notes",
+    [['"open'], ['"no" she said'], ['"she said "no" twice, loudly"'], ['"as above', "a", 'is 5"']],
+)
+def test_loose_quotation_marks_in_a_comment_cost_no_row(read, notes, n):
+    notes = ["fine"] * n + notes + ['"late, but\ncomplete"', "fine"]
+    content = "x,note,y\n" + "".join(f"{i},{note},{i}.5\n" for i, note in enumerate(notes))
+    with pytest.warns(UserWarning, match=f"Line {n + 2} has a quotation mark"):
+        data = read(content)
+    assert data["y"].tolist() == [i + 0.5 for i in range(len(notes))]
+    assert data["note"].iloc[-2] == "late, but\ncomplete"
