@@ -144,7 +144,7 @@ def test_html_has_real_arrows_throughout_and_its_names_can_be_copied():
     data = mc.datasets.tal_or()
     fit = mc.mediate(data, x="cond", m="pmi", y="reaction", n_resamples=400, rng=1)
     html = fit._repr_html_()
-    assert "For cond → pmi → reaction, a limit" in html and "-&gt;" not in html
+    assert "conclusion for cond → pmi → reaction." in html and "-&gt;" not in html
     assert fit.interval(effect="cond → pmi → reaction") == fit.interval()
 
 
