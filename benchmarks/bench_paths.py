@@ -62,5 +62,6 @@ def run() -> list[Row]:
         moderated(),
         planning("percentile bootstrap", medium, 3),
         planning("Sobel's test", medium, 15, method="sobel"),
+        planning("Baron and Kenny", mc.Population(0.39, 0.39, 0.14), 15, method="baron_kenny"),
         planning("an index, percentile bootstrap", MODEL_7, 2, effect="index: x -> m -> y by w"),
     ]

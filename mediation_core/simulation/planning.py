@@ -7,6 +7,7 @@ Monte Carlo error (a control variate), and the guide's curve says how power chan
 
 import bisect
 import math
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -31,7 +32,13 @@ from mediation_core.simulation.design import (
     plan_of,
 )
 from mediation_core.simulation.engine import every_outcome, tabulate
-from mediation_core.simulation.exact import FEW_NODES, NODES, joint_significance_power
+from mediation_core.simulation.exact import (
+    FEW_NODES,
+    NODES,
+    is_cheap,
+    joint_significance_power,
+    power_of_fits,
+)
 from mediation_core.simulation.power import is_exact
 from mediation_core.simulation.replicate import needs_paths_only
 
@@ -39,6 +46,7 @@ MAX_SIMULATED_N = 100_000
 # In multiples of n_reps: the samples that the answer is as precise as, and those it may cost.
 PRECISION, BUDGET = 5, 1.4
 GUIDE_ALPHAS = np.array([0.15, 0.4, 0.75, 1.0, 1.35, 2.2])  # times the method's own
+FEW_FAILURES = 0.05  # a share of the samples
 
 
 @dataclass(frozen=True)
@@ -80,8 +88,8 @@ def sample_size(
 
     Where power has to be simulated, the answer for a `Population` is as precise as five times
     `n_reps` samples would make it. With normal errors that usually costs under two calls of
-    `power`, since the joint significance test, whose power is exact, predicts most verdicts. For a
-    `PathPopulation` the cost is held to about two calls, and `n_mcse` says how precise that is.
+    `power`; with others, up to six. For a `PathPopulation` the cost is held to about two calls, and
+    `n_mcse` says how precise that is.
 
     Examples
     --------
@@ -142,22 +150,31 @@ class _Search:
         (method,) = self.plan.methods.values()
         checks.count("n_reps", self.plan.n_reps, 100)
         has_exact_guide = is_exact(self.population, "joint_significance")
-        if has_exact_guide or not needs_paths_only(method):
+        can_be_guided = has_exact_guide or not needs_paths_only(method)
+        if can_be_guided and not is_cheap(self.population, method):
             if not isinstance(self.population, Population):
                 n = self.scout(lambda size: self.guide(size, self.pilot_reps, [1])[0], n)
             if found := self.guided(n, has_exact_guide):
                 return found
-        n = self.scout(lambda size: self.rates([size], self.pilot_reps).item(), n)
+        n = self.scout(lambda size: self.rates([size], self.pilot_reps)[0].item(), n)
         step, n_reps = max(1, round(0.08 * n)), max(round(self.most_reps / 5), self.pilot_reps)
         sizes = np.unique(np.maximum(self.least, n + step * np.arange(-2, 3)))
-        return _read_off(sizes, self.rates(sizes.tolist(), n_reps), n_reps, self.least, self.target)
+        rates, failed = self.rates(sizes.tolist(), n_reps)
+        found = _read_off(sizes, rates, n_reps, self.least, self.target, self.plan.n_reps)
+        _warn_of_failures(found.n, np.interp(found.n, sizes, failed))
+        return found
 
-    def rates(self, sizes: list[int], n_reps: int) -> np.ndarray:
+    def rates(self, sizes: list[int], n_reps: int) -> tuple[np.ndarray, np.ndarray]:
+        """At each size, the power and the share of samples that failed."""
+        (method,), plan = self.plan.methods.values(), replace(self.plan, n_reps=n_reps)
+        if isinstance(self.population, Population) and is_cheap(self.population, method):
+            found = [power_of_fits(self.population, n, plan) for n in sizes]
+            return np.array(found), np.zeros(len(sizes))
         conditions = [replace(self.condition, n=size) for size in sizes]
-        table = tabulate(conditions, replace(self.plan, n_reps=n_reps), executor=self.executor)
+        table = tabulate(conditions, plan, executor=self.executor)
         if (table["failed"] == n_reps).any() and sizes[0] > 10 * self.least:
             raise ValueError(f"Method {next(iter(self.plan.methods))!r} failed in every sample.")
-        return table["rejection"].fillna(0).to_numpy()
+        return table["rejection"].fillna(0).to_numpy(), table["failed"].to_numpy() / n_reps
 
     def outcomes(self, n: int, **changes: Any) -> np.ndarray:
         conditions, plan = [replace(self.condition, n=n)], replace(self.plan, **changes)
@@ -215,7 +232,7 @@ class _Search:
         except RuntimeError:  # a user's method raised; the plain search warns of that
             return None
         rejected, p = results[0, 2], results[1, 0]
-        if (usable := ~np.isnan(rejected + p)).mean() < 0.9:
+        if (usable := ~np.isnan(rejected + p)).mean() < 1 - FEW_FAILURES:
             return None
         design = np.column_stack([np.ones(usable.sum()), p[usable, None] < self.alphas()])
         weights = np.linalg.lstsq(design, rejected[usable], rcond=None)[0]
@@ -248,8 +265,17 @@ class _Guide:
         return p, p
 
 
+def _warn_of_failures(n: int, share: float) -> None:
+    if share > FEW_FAILURES:
+        warnings.warn(
+            f"At n={n:,} the method gives no answer in {share:.0%} of samples, as when a group is "
+            "empty. The power is among the rest, so plan for more participants.",
+            stacklevel=4,
+        )
+
+
 def _read_off(
-    sizes: np.ndarray, rates: np.ndarray, n_reps: int, least: int, target: float
+    sizes: np.ndarray, rates: np.ndarray, n_reps: int, least: int, target: float, asked: int
 ) -> SampleSize:
     if sizes[0] == least and rates[0] >= target:
         return SampleSize(least, float(rates[0]), 0.0, False)
@@ -260,7 +286,7 @@ def _read_off(
     if line[0] <= 2 * np.sqrt(covariance[0, 0]):
         raise ValueError(
             f"Power rises too slowly near n={sizes[len(sizes) // 2]:,} to find the target with "
-            f"n_reps={n_reps:,}; raise n_reps."
+            f"n_reps={asked:,}; raise n_reps."
         )
     root = (ndtri(target) - line[1]) / line[0]
     root_error = np.sqrt([root, 1] @ covariance @ [root, 1]) / line[0]
