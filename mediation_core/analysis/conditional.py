@@ -76,6 +76,17 @@ def table(fit: Fitted, effect: str | None, at: At, method: str, level: float) ->
     return tables.frame(found, "effect", columns).set_axis(named)
 
 
+def lone_probes(fit: Fitted, at: At) -> str:
+    """A caution if most people share one value of a moderator, so that the table shows no other."""
+    chosen = {*map(str, at or {})}
+    return " ".join(
+        f"The 16th, 50th and 84th percentiles of {name!r} are all {values[0]:.4g}. Choose other "
+        "values with at=."
+        for name, values in probes(fit, None).items()
+        if len(values) == 1 and name not in chosen
+    )
+
+
 def outside_the_data(fit: Fitted, at: At) -> list[str]:
     said = []
     for name, values in probes(fit, at).items() if at else ():

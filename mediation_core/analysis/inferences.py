@@ -46,7 +46,7 @@ class Inferences(PointEstimates):
         chosen = self.record.effect(effect, standardize, at)
         table = pd.DataFrame([tables.by_method(chosen, name, level) for name in INTERVALS])
         table.insert(2, "width", table["high"] - table["low"])
-        self._warn(list(INTERVALS))
+        self._warn(list(INTERVALS), at=at)
         return table.set_axis(pd.Index(list(INTERVALS), name="method"))
 
     def p_value(
@@ -64,7 +64,7 @@ class Inferences(PointEstimates):
         """
         method = self._method(method)
         p = inference.p_value(self.record.effect(effect, standardize, at), method)
-        self._warn([method])
+        self._warn([method], at=at)
         return p
 
     def baron_kenny(self, *, alpha: float = 0.05, effect: str | None = None, at: At = None) -> str:
@@ -134,7 +134,7 @@ class Inferences(PointEstimates):
         """
         method = self._method(method)
         table = conditional.table(self.record, effect, at, method, checks.level(level))
-        self._warn([method], at=at)
+        self._warn([method], conditional.lone_probes(self.record, at), at)
         return table
 
     def johnson_neyman(

@@ -1,6 +1,7 @@
 """The population of any path model."""
 
 import math
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -11,8 +12,9 @@ from scipy.special import logit, ndtri
 
 from mediation_core import checks
 from mediation_core.model.building import build
-from mediation_core.model.catalogue import Catalogue
+from mediation_core.model.catalogue import Catalogue, Entry
 from mediation_core.model.equations import Equation, Term, parse_terms
+from mediation_core.model.formula import Formula
 from mediation_core.model.system import Model
 from mediation_core.population.generator import Generator
 from mediation_core.population.single import MAX_SAMPLE
@@ -25,7 +27,8 @@ class PathPopulation:
     """Any recursive model with known coefficients, for `simulate`, `power` and `sample_size`.
 
     By default the causes (every variable without an equation) and the errors are independent
-    and standard normal.
+    and standard normal. The equations are also the model that a simulation fits, so give a path of
+    0 to any predictor that your analysis will include, such as X in the equation of Y.
 
     Parameters
     ----------
@@ -38,7 +41,8 @@ class PathPopulation:
         and Valois (2018) do. A binary cause is standardized too, and so is not 0 or 1, and a
         product is that of the standardized variables.
     correlations : dict, optional
-        From pairs of causes, or pairs of outcomes for their errors, to correlations.
+        From pairs of causes, or pairs of outcomes for their errors, to correlations. Correlated
+        errors of a mediator and its outcome are confounding, which biases the estimates.
     binary : list or dict, optional
         The variables that are 0 or 1, each with its chance of a 1 (one half, in a list). For a
         mediator or outcome that is the chance when its predictors are all 0.
@@ -151,7 +155,7 @@ class PathPopulation:
 
         A natural effect that is no product of paths is averaged over a million draws.
         """
-        return self.generator.truth(self.catalogue.formula(self.catalogue.find(effect), at))
+        return self.generator.truth(formula_of(self, self.catalogue.find(effect), at))
 
     def sample(self, n: int, *, rng: checks.Seed = None) -> pd.DataFrame:
         """Draw `n` people (at most 50 million), with a column for each variable."""
@@ -169,6 +173,19 @@ class PilotPopulation(PathPopulation):
 
     def __init__(self, generator: Generator, source: str) -> None:
         self._begin(generator, {"pilot": source, "contrast": generator.model.contrast})
+
+
+def formula_of(population: PathPopulation, entry: Entry, at: Mapping[str, Any] | None) -> Formula:
+    formula = population.catalogue.formula(entry, at)
+    for name, value in (at or {}).items():
+        own = population.generator.model.two_valued.get(str(name))
+        if own and not np.isclose(value, own, rtol=0.01).any():
+            warnings.warn(
+                f"{name!r} is either {own[0]:.4g} or {own[1]:.4g} in this population, so the "
+                f"effect at {value:.4g} is that of neither group.",
+                stacklevel=3,
+            )
+    return formula
 
 
 def _variable(model: Model, name: str, data: np.ndarray) -> Any:
@@ -198,6 +215,8 @@ def _coefficients(equations: Any) -> dict[str, dict[Term, float]]:
     found: dict[str, dict[Term, float]] = {str(outcome): {} for outcome in equations}
     for outcome, right in equations.items():
         for key, value in right.items():
+            if str(key) == "1":
+                raise ValueError(f"Give the intercept of {outcome!r} in means=, not as a term 1.")
             is_name = key in equations or not set(str(key)) & set(":*+`")
             term, *more = [(str(key),)] if is_name else parse_terms(key, key)
             if more or set(term) in map(set, found[str(outcome)]):

@@ -15,7 +15,7 @@ from mediation_core.intervals.table import METHODS, TESTS, require_enough_draws
 from mediation_core.model.catalogue import INDIRECT
 from mediation_core.model.formula import Formula
 from mediation_core.model.system import SINGLE_MEDIATOR, Model
-from mediation_core.population.paths import PathPopulation
+from mediation_core.population.paths import PathPopulation, formula_of
 from mediation_core.population.single import Population, draw
 
 # Results and stored checkpoints depend on these two: changing one needs a new checkpoint format.
@@ -105,7 +105,7 @@ def _condition(population: AnyPopulation, effect: str | None, at: At) -> Conditi
             f"{type(population).__name__}. To plan from a study's result, pass fit.population()."
         )
     generator, entry = population.generator, population.catalogue.find(effect)
-    formula = population.catalogue.formula(entry, at)
+    formula = formula_of(population, entry, at)
     where = ", ".join(f"{name} = {value}" for name, value in (at or {}).items())
     label, truth = entry.label + f" at {where}" * bool(where), generator.truth(formula)
     return Condition(

@@ -162,6 +162,15 @@ def test_what_is_not_defined_says_why(call, message):
 def test_a_value_beyond_the_data_draws_a_warning():
     with pytest.warns(UserWarning, match="at 20 is an extrapolation"):
         fitted(7).conditional_effects({"w": [2, 20]})
+    for ask in (fitted(7).p_value, fitted(7).intervals):
+        with pytest.warns(UserWarning, match="at 20 is an extrapolation"):
+            ask(at={"w": 20})
+
+
+def test_a_moderator_with_one_usual_value_draws_a_warning():
+    fit = fitted(7, DATA.assign(w=DATA.w.where(DATA.index < 10, 0)))
+    with pytest.warns(UserWarning, match="percentiles of 'w' are all 0"):
+        fit.conditional_effects()
 
 
 def test_stability_of_an_index_equals_refits():

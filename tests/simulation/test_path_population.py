@@ -1,4 +1,5 @@
 import multiprocessing
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -98,6 +99,7 @@ def test_with_a_binary_cause_the_truth_is_what_a_fit_estimates(
         ({"equations": {"m": {"x": 0.3, "x:w": 0.1}, "y": {"m": 1}}}, "main effect"),
         ({"equations": {"m": {"x * w": 0.3}, "y": {"m": 1}}}, "one term"),
         ({"equations": {"m": {"x": np.nan}, "y": {"m": 1}}}, "finite number"),
+        ({"equations": {"m": {"1": 2, "x": 0.3}, "y": {"m": 1}}}, "intercept of 'm' in means="),
         ({"equations": ["m ~ x", "y ~ m"]}, "dict of dicts"),
         ({"correlations": {("x", "w"): 1.2}}, "impossible"),
         ({"correlations": {("x", "m"): 0.2}}, "takes pairs"),
@@ -115,6 +117,14 @@ def test_with_a_binary_cause_the_truth_is_what_a_fit_estimates(
 def test_an_impossible_population_says_why(options, message):
     with pytest.raises(ValueError, match=message):
         population(**options)
+
+
+def test_a_binary_moderator_at_neither_of_its_values_draws_a_warning():
+    standardized = population(binary={"w": 0.2}, standardized=True)
+    with pytest.warns(UserWarning, match="either -0.5 or 2 .* at 0 is that of neither"):
+        mc.power(standardized, n=50, at={"w": 0}, method="sobel", n_reps=10)
+    with warnings.catch_warnings(action="error"):
+        assert standardized.true_effect(at={"w": 2}) == approx((0.3 + 0.3 * 2) * 0.4)
 
 
 @pytest.mark.parametrize("center", [False, True])
