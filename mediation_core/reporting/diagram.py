@@ -19,29 +19,48 @@ from .diagram_content import Content
 NAME_POINTS, LABEL_POINTS, NOTE_POINTS = 11.0, 10.0, 8.5
 LINE_SPACING = 1.3
 MUTED = "#666666"
+MOST_ZOOM = 2.2  # with more, the text leaves no room for arrows
+
+
+class _Sheet:
+    """A diagram laid out in inches, with its text `zoom` times the usual size."""
+
+    def __init__(self, content: Content, zoom: float) -> None:
+        links, roles, self.zoom = content.links, [box.role for box in content.boxes], zoom
+        self.names = [[line for e in box.entries for line in _wrap(*e)] for box in content.boxes]
+        boxes = np.array([zoom * _size(lines, NAME_POINTS) + [0.36, 0.26] for lines in self.names])
+        boxes[:, 0] = np.maximum(boxes[:, 0], 1.0)
+        mediators = np.equal(roles, "mediator")
+        boxes[mediators] = boxes[mediators].max(axis=0, initial=0)
+        labels = np.array([zoom * _size([t for t, _ in i.lines], LABEL_POINTS) for i in links])
+        # The margin keeps a dash of the arrow from reading as a minus sign.
+        self.boxes, self.labels = boxes, labels + np.array([0.2, 0.06]) * (labels > 0)
+        self.pointers = [(box, i) for i, link in enumerate(links) for box in link.pointers]
+        pairs = [(link.source, link.target) for link in links]
+        self.plan = layout.arrange(boxes, roles, pairs, self.labels, self.pointers)
+        self.low, self.high = self.plan.bounds
+        self.note = textwrap.wrap(content.note, int((self.high[0] - self.low[0]) * 14.5 / zoom))
+        if self.note:
+            self.low = self.low - [0, zoom * _size(self.note, NOTE_POINTS)[1] + 0.1]
+
+    def scale(self, room: np.ndarray) -> float:
+        """Of the text, in axes of so many inches."""
+        return min(self.zoom * float(np.min(room / (self.high - self.low))), 1.25)
 
 
 def path_diagram(content: Content, ax: Axes | None) -> Figure:
     """Draw on `ax`, or on a new figure as large as the diagram needs."""
-    links, note, roles = content.links, content.note, [box.role for box in content.boxes]
-    names = [[line for entry in box.entries for line in _wrap(*entry)] for box in content.boxes]
-    box_sizes = np.array([_size(lines, NAME_POINTS) for lines in names]) + np.array([0.36, 0.26])
-    box_sizes[:, 0] = np.maximum(box_sizes[:, 0], 1.0)
-    mediators = np.equal(roles, "mediator")
-    box_sizes[mediators] = box_sizes[mediators].max(axis=0, initial=0)
-    label_sizes = np.array([_size([text for text, _ in i.lines], LABEL_POINTS) for i in links])
-    # The margin keeps a dash of the arrow from reading as a minus sign.
-    label_sizes += np.array([0.2, 0.06]) * (label_sizes > 0)
-    pointers = [(box, i) for i, link in enumerate(links) for box in link.pointers]
-    pairs = [(link.source, link.target) for link in links]
-    plan = layout.arrange(box_sizes, roles, pairs, label_sizes, pointers)
-
-    low, high = plan.bounds
-    note_lines = textwrap.wrap(note, int((high[0] - low[0]) * 14.5))
-    note_top = low[1] - 0.1
-    if note_lines:
-        low = low - [0, _size(note_lines, NOTE_POINTS)[1] + 0.1]
-    ax, scale = _canvas(ax, low, high)
+    sheet = _Sheet(content, 1.0)
+    if ax is None:
+        ax = plt.figure(figsize=sheet.high - sheet.low, layout="none").add_axes((0, 0, 1, 1))
+    ax.set_axis_off()
+    if engine := figure_of(ax).get_layout_engine():
+        engine.execute(figure_of(ax))  # until it has run, the axes seem smaller than they will be
+    room = np.array(ax.get_position(original=True).size) * ax.figure.bbox.size / ax.figure.dpi
+    if sheet.scale(room) < 0.8:  # in small axes, give up empty space before the size of the text
+        sheet = _Sheet(content, min(1 / sheet.scale(room), MOST_ZOOM))
+    links, plan, scale = content.links, sheet.plan, sheet.scale(room)
+    ax.set(xlim=(sheet.low[0], sheet.high[0]), ylim=(sheet.low[1], sheet.high[1]), aspect="equal")
 
     def write(at: np.ndarray, text: str, points: float, color: str, va: str = "center") -> None:
         ax.text(
@@ -49,23 +68,24 @@ def path_diagram(content: Content, ax: Axes | None) -> Figure:
             linespacing=1.2, parse_math=False, usetex=False, zorder=4,
         )  # fmt: skip
 
-    for lines, role, centre, size in zip(names, roles, plan.centres, box_sizes, strict=True):
-        edge = COLORS[{"mediator": "orange", "moderator": "green"}.get(role, "blue")]
+    boxes = zip(content.boxes, sheet.names, plan.centres, sheet.boxes, strict=True)
+    for shown, lines, centre, size in boxes:
+        edge = COLORS[{"mediator": "orange", "moderator": "green"}.get(shown.role, "blue")]
         _box(ax, centre, size, facecolor=(edge, 0.12), edgecolor=edge, linewidth=1.4 * scale)
         write(centre, "\n".join(lines), NAME_POINTS, COLORS["ink"])
-    for (box, i), ends in zip(pointers, plan.pointers, strict=True):
+    for (box, i), ends in zip(sheet.pointers, plan.pointers, strict=True):
         _arrow(ax, ends, links[i].pointers[box], scale, COLORS["green"])
-    for link, ends, at, size in zip(links, plan.arrows, plan.labels, label_sizes, strict=True):
+    for link, ends, at, size in zip(links, plan.arrows, plan.labels, sheet.labels, strict=True):
         _arrow(ax, ends, link.solid, scale, COLORS["ink"] if link.solid else "#888888")
         if link.lines:
             _box(ax, at, size, facecolor="white", edgecolor="none")
         for row, (text, significant) in enumerate(link.lines):
             rise = ((len(link.lines) - 1) / 2 - row) * LABEL_POINTS * LINE_SPACING / 72
             color = COLORS["ink"] if significant else MUTED
-            write(at + np.array([0, rise]), text, LABEL_POINTS, color)
-    if note_lines:
-        at = np.array([(low[0] + high[0]) / 2, note_top])
-        write(at, "\n".join(note_lines), NOTE_POINTS, MUTED, va="top")
+            write(at + np.array([0, sheet.zoom * rise]), text, LABEL_POINTS, color)
+    if sheet.note:
+        at = np.array([(sheet.low[0] + sheet.high[0]) / 2, plan.bounds[0][1] - 0.1])
+        write(at, "\n".join(sheet.note), NOTE_POINTS, MUTED, va="top")
     return figure_of(ax)
 
 
@@ -88,17 +108,6 @@ def _size(lines: list[str], points: float) -> np.ndarray:
     font = FontProperties(size=points)
     widths = [text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines]
     return np.array([max(widths, default=0), len(lines) * points * LINE_SPACING]) / 72
-
-
-def _canvas(ax: Axes | None, low: np.ndarray, high: np.ndarray) -> tuple[Axes, float]:
-    """Axes whose unit is the layout's inch, and the factor by which to scale text in them."""
-    width, height = high - low
-    if ax is None:
-        ax = plt.figure(figsize=(width, height), layout="none").add_axes((0, 0, 1, 1))
-    room = np.array(ax.get_position(original=True).size) * ax.figure.bbox.size / ax.figure.dpi
-    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
-    ax.set_axis_off()
-    return ax, min(room[0] / width, room[1] / height, 1.25)
 
 
 def _box(ax: Axes, centre: np.ndarray, size: np.ndarray, **style: object) -> None:

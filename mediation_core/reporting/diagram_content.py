@@ -52,10 +52,7 @@ class Content:
             ("moderator", model.moderators),
         ]:
             roles |= {name: role for name in variables if name not in roles}
-        letters = itertools.chain("WZVUTS", (f"W{i}." for i in itertools.count(7)))
-        self.letters = dict(zip(model.moderators, letters, strict=False))
-        if model.contrast and model.products:
-            self.letters[model.causes[0]] = "X"
+        self.letters = self._letters()
         self.order = list(roles)
         self.boxes = [Box(role, self._entries(name)) for name, role in roles.items()]
         steps = dict.fromkeys(step for chain in model.chains for step in itertools.pairwise(chain))
@@ -85,6 +82,17 @@ class Content:
             notes.append(f"Covariates: {', '.join(others)}.")
         return " ".join(notes)
 
+    def _letters(self) -> dict[str, str]:
+        """What stands for each moderator in a label. A name of one letter stands for itself."""
+        model, taken = self.model, {word.upper() for word in self.words.values()}
+        names, letters = model.moderators, "WZVUTS"
+        if model.contrast and model.products:
+            names, letters = [model.causes[0]], "X" + letters
+        endless = itertools.chain(letters, (f"W{i}." for i in itertools.count(7)))
+        free = (letter for letter in endless if letter not in taken)
+        words = {name: self.words[name] for name in names}
+        return {name: w if len(w) == 1 and w.isalpha() else next(free) for name, w in words.items()}
+
     def _tags(self, name: str) -> dict[str | None, str]:
         """The short name of each of a variable's columns, by group."""
         groups = self.model.groups.get(name, (None, None))[1:]
@@ -97,7 +105,7 @@ class Content:
             return [("", self.words[name]), *((f"{tag}: ", str(g)) for g, tag in tags.items())]
         ((group, tag),) = tags.items()
         chosen = f" ({group})" if tag and group is not None else ""
-        return [(f"{tag}: " * bool(tag), self.words[name] + chosen)]
+        return [(f"{tag}: " * (tag not in ("", self.words[name])), self.words[name] + chosen)]
 
     def _link(self, source: str, target: str) -> Link:
         model, ends = self.model, (self.order.index(source), self.order.index(target))

@@ -141,7 +141,8 @@ def _place_moderator(
     is_free = ~(np.abs(grid[:, None] - middles) < (size + sizes) / 2 + 0.15).all(axis=2).any(axis=1)
     is_free &= ~(np.abs(grid[:, None, None] - tracks) < size / 2 + 0.3).all(axis=3).any(axis=(1, 2))
     spots = grid[is_free] if fixed is None else fixed[None]
-    costs, choices = 0.2 * np.abs(spots - middles.mean(axis=0)).sum(axis=1), []
+    costs = 0.2 * np.abs(spots - middles.mean(axis=0)).sum(axis=1)
+    choices: list[np.ndarray] = []
     for i in moderated:
         targets = tracks[i, 9:52:6]
         rays = targets - spots[:, None]  # (spots, targets, 2)
@@ -161,7 +162,11 @@ def _place_moderator(
         cost += 20 * covered.all(axis=4).any(axis=(2, 3)) + 5 * (
             lengths * (1 - leave[..., 0]) < 0.45
         )
-        cost += 2 * (np.abs(targets[:, None] - others[:, 1]).max(axis=2) < 0.2).any(axis=1)
+        cost += 2 * (np.abs(targets[:, None] - lines[:, 1]).max(axis=2) < 0.25).any(axis=1)
+        for earlier in choices:  # two pointers in nearly one direction would read as one
+            ray = earlier[:, 1] - spots
+            cosine = np.einsum("std,sd->st", rays, ray) / lengths / np.hypot(*ray.T)[:, None]
+            cost += 3 * (cosine > 0.96)
         costs += cost.min(axis=1)
         best = cost.argmin(axis=1)
         choices.append(np.stack([starts[np.arange(len(spots)), best], targets[best]], axis=1))

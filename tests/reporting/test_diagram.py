@@ -7,6 +7,8 @@ import pytest
 
 import mediation_core as mc
 from mediation_core.model.process import MODELS
+from mediation_core.reporting.colors import COLORS
+from mediation_core.reporting.figures import diagram
 
 RNG = np.random.default_rng(0)
 MEDIATORS = [f"a rather long name for mediator {i}" for i in range(10)]
@@ -82,3 +84,36 @@ def test_text_shrinks_to_fit_the_axes_it_is_given():
     own, (small, _) = plt.subplots(1, 2, figsize=(5, 2))
     assert draw(plot={"ax": small})[1] is own
     assert max(text.get_fontsize() for text in small.texts) < 8
+
+
+@pytest.mark.parametrize("number", [7, 8, 15, 59])
+def test_in_half_a_page_the_text_is_legible(number):
+    _, (half, _) = plt.subplots(1, 2, figsize=(6.5, 2.6), layout="constrained")
+    fit, figure, texts = draw(model=number, w="w", plot={"ax": half})
+    figure.canvas.draw()
+    assert_complete_and_clear(fit, figure, texts)
+    assert min(text.get_fontsize() for text in half.texts[:-1]) >= 7  # the last is the note
+
+
+@pytest.mark.parametrize("number", [8, 15, 59])
+def test_a_moderators_pointers_go_their_own_ways(number):
+    _, (half, _) = plt.subplots(1, 2, figsize=(6.5, 2.6), layout="constrained")
+    diagram(draw(model=number, w="w")[0].record.model, [], half)
+    plt.close(half.figure)
+    shafts = [line.get_xydata() for line in half.lines if line.get_color() == COLORS["green"]]
+    angles = [np.degrees(np.arctan2(*(end - start))) for start, end in shafts]
+    assert angles and all(abs(one - other) > 15 for one, other in combinations(angles, 2))
+
+
+@pytest.mark.parametrize(
+    ("names", "boxes", "letter"),
+    [
+        ({"w": "W"}, {"x", "m", "y", "W"}, "W"),
+        ({"w": "Z"}, {"x", "m", "y", "Z"}, "Z"),
+        ({"w": "Age", "m": "W"}, {"x", "W", "y", "Z: Age"}, "Z"),
+    ],
+)
+def test_a_letter_names_one_variable_once(names, boxes, letter):
+    _, _, texts = draw(model=7, w="w", plot={"names": names})
+    assert set(texts[:4]) == boxes
+    assert [text[-1] for text in texts if " + " in text] == [letter]
