@@ -171,10 +171,10 @@ def statistics_as_cases(data: pd.DataFrame, columns: list[Column], keep: np.ndar
         return []
     if not (rows := [row for row in final_statistics(np.array(numbers).T) if keep[row]]):
         return []
+    where = ", ".join(map(repr, data.index[rows].tolist()))
     return [
-        f"Row {', '.join(map(repr, data.index[rows].tolist()))} (by the data's index) holds "
-        "statistics of the rows above, such as their means, and was analysed as a participant. "
-        "Drop it, or open the file with read_data, which leaves such rows out."
+        f"Statistics of the rows above, such as means (row {where}, by the data's index), were "
+        "analysed as participants. Drop them, or open the file with read_data, which does so."
     ]
 
 

@@ -253,4 +253,4 @@ def test_statistics_under_a_table_that_pandas_read_are_pointed_out(statistics):
     rows = ", ".join(map(str, footed.index[90:]))
     with pytest.warns(UserWarning) as caught:
         mc.mediate(footed, **ROLES)
-    assert any(f"Row {rows} (by the data's index) holds stat" in str(w.message) for w in caught)
+    assert any(f"such as means (row {rows}, by" in str(w.message) for w in caught)
