@@ -57,6 +57,7 @@ class Kernels:
             km=manager,
             timeout=self._timeout,
             startup_timeout=180,
+            coalesce_streams=True,  # MyST-NB would put a line break between a print's pieces
             extra_arguments=["--log-level=ERROR"],
         )
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
