@@ -82,10 +82,14 @@ def conditions_of(
     n: int | Iterable[int],
     effect: str | None = None,
     at: At = None,
+    se: str = "ols",
 ) -> list[Condition]:
+    if se not in ("ols", "hc3"):
+        raise checks.unknown("kind of standard error", se, ["ols", "hc3"])
     sizes, conditions = _listed("n", n), []
     for population in _listed("populations", populations):
         first = _condition(population, effect, at)
+        first = replace(first, fitting=Fitting(robust=True)) if se == "hc3" else first
         conditions += [replace(first, n=checks.count("n", size, first.n, MAX_N)) for size in sizes]
     return conditions
 

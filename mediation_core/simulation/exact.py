@@ -45,9 +45,9 @@ def joint_significance_power(population: Population, n: int, level: Any, nodes: 
     return np.minimum((power_a * power_b) @ weight_m, 1.0).tolist()
 
 
-def is_cheap(population: object, method: object) -> bool:
+def is_cheap(population: object, method: object, se: str = "ols") -> bool:
     is_normal = isinstance(population, Population) and population.errors == "normal"
-    return is_normal and isinstance(method, str) and method in CHEAP
+    return is_normal and se == "ols" and isinstance(method, str) and method in CHEAP
 
 
 def power_of_fits(population: Population, n: int, plan: Plan) -> float:

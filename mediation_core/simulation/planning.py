@@ -78,6 +78,7 @@ def sample_size(
     method: str | Callable = "percentile",
     effect: str | None = None,
     at: At = None,
+    se: str = "ols",
     level: float = 0.95,
     n_reps: int = 5000,
     n_resamples: int = 1000,
@@ -88,8 +89,8 @@ def sample_size(
 
     Where power has to be simulated, the answer for a `Population` is as precise as five times
     `n_reps` samples would make it. With normal errors that usually costs under two calls of
-    `power`; with others, up to six. For a `PathPopulation` the cost is held to about two calls, and
-    `n_mcse` says how precise that is.
+    `power`; with others, or with HC3, up to six. For a `PathPopulation` the cost is held to about
+    two calls, and `n_mcse` says how precise that is.
 
     Examples
     --------
@@ -99,8 +100,8 @@ def sample_size(
     """
     target, name = checks.proportion("power", power), getattr(method, "__name__", str(method))
     plan = plan_of({name: method}, [level], n_reps, n_resamples, checks.seed_of(rng))
-    (condition,) = conditions_of([population], MAX_N, effect, at)
-    search = _Search(population, condition, plan, target, executor)
+    (condition,) = conditions_of([population], MAX_N, effect, at, se)
+    search = _Search(population, condition, plan, target, se, executor)
     if abs(condition.truth) < 1e-15:
         raise ValueError("The indirect effect is 0, so no sample size gives power to find it.")
     if target <= 1 - level:
@@ -110,7 +111,7 @@ def sample_size(
     if method == "baron_kenny" and abs(population.total) < 1e-9 * abs(population.indirect):
         raise ValueError("The total effect is 0, so Baron and Kenny's first step fails at any n.")
 
-    answers = is_exact(population, method)
+    answers = is_exact(population, method, se)
     most, nodes = (MAX_N, NODES) if answers else (MAX_SIMULATED_N, FEW_NODES)
 
     def exact(size: int) -> float:
@@ -131,6 +132,7 @@ class _Search:
     condition: Condition
     plan: Plan
     target: float
+    se: str
     executor: Executor | None
 
     @property
@@ -149,9 +151,9 @@ class _Search:
     def run(self, n: int) -> SampleSize:
         (method,) = self.plan.methods.values()
         checks.count("n_reps", self.plan.n_reps, 100)
-        has_exact_guide = is_exact(self.population, "joint_significance")
+        has_exact_guide = is_exact(self.population, "joint_significance", self.se)
         can_be_guided = has_exact_guide or not needs_paths_only(method)
-        if can_be_guided and not is_cheap(self.population, method):
+        if can_be_guided and not is_cheap(self.population, method, self.se):
             if not isinstance(self.population, Population):
                 n = self.scout(lambda size: self.guide(size, self.pilot_reps, [1])[0], n)
             if found := self.guided(n, has_exact_guide):
@@ -167,7 +169,7 @@ class _Search:
     def rates(self, sizes: list[int], n_reps: int) -> tuple[np.ndarray, np.ndarray]:
         """At each size, the power and the share of samples that failed."""
         (method,), plan = self.plan.methods.values(), replace(self.plan, n_reps=n_reps)
-        if isinstance(self.population, Population) and is_cheap(self.population, method):
+        if isinstance(self.population, Population) and is_cheap(self.population, method, self.se):
             found = [power_of_fits(self.population, n, plan) for n in sizes]
             return np.array(found), np.zeros(len(sizes))
         conditions = [replace(self.condition, n=size) for size in sizes]

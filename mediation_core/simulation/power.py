@@ -42,6 +42,7 @@ def power_curve(
     methods: Methods = "percentile",
     effect: str | None = None,
     at: At = None,
+    se: str = "ols",
     level: float = 0.95,
     n_reps: int = 5000,
     n_resamples: int = 1000,
@@ -61,9 +62,9 @@ def power_curve(
     0   50   0.55
     1  100   0.93
     """
-    conditions = conditions_of([population], n, effect, at)
+    conditions = conditions_of([population], n, effect, at, se)
     plan = plan_of(methods, [level], n_reps, n_resamples, checks.seed_of(rng))
-    simulated = {k: v for k, v in plan.methods.items() if not is_exact(population, v)}
+    simulated = {k: v for k, v in plan.methods.items() if not is_exact(population, v, se)}
     found = {}
     if simulated:
         table = tabulate(
@@ -90,6 +91,7 @@ def power(
     method: str | Callable = "percentile",
     effect: str | None = None,
     at: At = None,
+    se: str = "ols",
     level: float = 0.95,
     n_reps: int = 5000,
     n_resamples: int = 1000,
@@ -99,7 +101,8 @@ def power(
     """The chance that a method finds the indirect effect, testing at alpha = 1 - `level`.
 
     It is exact for "joint_significance" in a `Population` with normal errors, and simulated
-    otherwise. The other arguments are those of `simulate`.
+    otherwise. `se="hc3"` plans for robust standard errors, as in `mediate`, and is always
+    simulated. The other arguments are those of `simulate`.
 
     Examples
     --------
@@ -114,6 +117,7 @@ def power(
         methods={getattr(method, "__name__", str(method)): method},
         effect=effect,
         at=at,
+        se=se,
         level=level,
         n_reps=n_reps,
         n_resamples=n_resamples,
@@ -123,6 +127,6 @@ def power(
     return Power(**curve.drop(columns=["n", "method"]).to_dict("records")[0])
 
 
-def is_exact(population: AnyPopulation, method: str | Callable) -> bool:
+def is_exact(population: AnyPopulation, method: str | Callable, se: str = "ols") -> bool:
     is_normal = isinstance(population, Population) and population.errors == "normal"
-    return is_normal and method == "joint_significance"
+    return is_normal and method == "joint_significance" and se == "ols"

@@ -92,3 +92,34 @@ def test_power_is_the_rejection_rate_of_simulate():
 def test_an_unreachable_target_says_why(population, options, message):
     with pytest.raises(ValueError, match=message):
         mc.sample_size(population, **options)
+
+
+def test_power_with_hc3_against_the_sandwich_by_hand():
+    population, n, n_reps = mc.Population(0.39, 0.39, errors="heteroscedastic"), 40, 3000
+    rng, rejected = np.random.default_rng(0), []
+
+    def is_significant(y, *predictors):
+        design = np.column_stack([*predictors, np.ones(n)])
+        weights = np.linalg.pinv(design)
+        stretched = (y - design @ weights @ y) / (1 - np.diag(design @ weights))
+        t = weights[0] @ y / np.linalg.norm(weights[0] * stretched)
+        return abs(t) > stats.t.ppf(0.975, n - len(weights))
+
+    for _ in range(n_reps):
+        x, m, y = population.sample(n, rng=rng).to_numpy().T
+        rejected.append(is_significant(m, x) and is_significant(y, m, x))
+    robust, plain = (
+        mc.power(population, n=n, method="joint_significance", se=se, n_reps=20_000, rng=1)
+        for se in ("hc3", "ols")
+    )
+    margin = 3.5 * np.hypot(stats.sem(rejected), robust.mcse)
+    assert abs(robust.power - np.mean(rejected)) < margin < abs(plain.power - np.mean(rejected))
+
+
+@pytest.mark.parametrize("method", ["joint_significance", "sobel", "product"])
+def test_a_sample_size_for_hc3_has_the_power_asked(method):
+    population, options = mc.Population(0.59, 0.59), {"method": method, "se": "hc3"}
+    found = mc.sample_size(population, **options, n_reps=2000, rng=1)
+    there = mc.power(population, n=found.n, **options, n_reps=10_000, rng=2)
+    assert abs(there.power - found.power) < 3.5 * np.sqrt(2) * there.mcse
+    assert found.n > mc.sample_size(population, method=method, rng=1).n
