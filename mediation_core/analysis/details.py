@@ -109,7 +109,7 @@ def _regressions(fit: Fitted, found: Results, scales: dict) -> list[Fit]:
         tests = {
             terms[term]: Test(f, df1, df2, p, change)
             for (of, term), change, f, df1, df2, p in found.term_tests.itertuples()
-            if of == name
+            if of == name and term in terms  # the write-up takes the products one by one
         }
         f, df1, df2, p = regression.wald(regression.predictors).values()
         overall, r_squared = Test(f, int(df1), df2, p), regression.r_squared

@@ -128,7 +128,8 @@ class PointEstimates:
     def term_tests(self) -> pd.DataFrame:
         """Tests of the interactions, and omnibus tests of an X with three or more groups.
 
-        By outcome and term: r_squared_change, f, df1, df2 and p_value.
+        By outcome and term: r_squared_change, f, df1, df2 and p_value. Two moderators of one
+        path are also tested together, in a row such as "x:w + x:z".
         """
         return regressions.term_tests(self.record)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mediation_core import checks
-from mediation_core.analysis import conditional, inference, tables
+from mediation_core.analysis import conditional, group_means, inference, tables
 from mediation_core.analysis.estimates import PointEstimates
 from mediation_core.analysis.fitted import At
 from mediation_core.analysis.inference import Interval
@@ -135,6 +135,17 @@ class Inferences(PointEstimates):
         method = self._method(method)
         table = conditional.table(self.record, effect, at, method, checks.level(level))
         self._warn([method], conditional.lone_probes(self.record, at), at)
+        return table
+
+    def conditional_means(self, at: At = None, *, level: float = 0.95) -> pd.DataFrame:
+        """What each equation predicts for the groups of X, at values of the moderators.
+
+        Mediators and covariates are held at their means, and `at` is as in `conditional_effects`.
+        Each mean has estimate, se, low and high. The columns f, df1, df2 and p_value test that
+        the groups' means are equal at those values.
+        """
+        table = group_means.table(self.record, at, checks.level(level))
+        self._warn([], at=at)
         return table
 
     def johnson_neyman(

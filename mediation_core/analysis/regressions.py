@@ -9,6 +9,7 @@ from scipy.linalg import qr
 from scipy.special import chdtrc, fdtrc, log_expit, log_ndtr, stdtr, xlogy
 
 from mediation_core.analysis.fitted import Fitted
+from mediation_core.model.equations import Term
 from mediation_core.model.system import INTERCEPT, Arrow
 from mediation_core.reporting.records import Design
 
@@ -138,13 +139,21 @@ def term_tests(fit: Fitted) -> pd.DataFrame:
     wanted = [*((x,) for x in model.causes if len(fit.groups(x)) > 2), *model.products]
     for name, found in every_regression(fit).items() if wanted else ():
         present = [term for term in wanted if model.positions[term][0] in found.predictors]
-        for term in present:
-            if not any(set(term) < set(other) for other in present):
-                columns, change = model.positions[term], np.nan
-                if found.outcome not in model.links:
-                    rest = tuple(i for i in found.predictors if i not in columns)
-                    without = regress(fit, found.outcome, rest).r_squared if rest else 0.0
-                    change = found.r_squared - without
-                rows.append([name, ":".join(term), change, *found.wald(columns).values()])
+        highest = [term for term in present if not any(set(term) < set(t) for t in present)]
+        for terms in [*([term] for term in highest), *_on_one_path(fit, highest)]:
+            columns, change = [i for term in terms for i in model.positions[term]], np.nan
+            if found.outcome not in model.links:
+                rest = tuple(i for i in found.predictors if i not in columns)
+                without = regress(fit, found.outcome, rest).r_squared if rest else 0.0
+                change = found.r_squared - without
+            label = " + ".join(map(":".join, terms))
+            rows.append([name, label, change, *found.wald(columns).values()])
     headings = ["outcome", "term", "r_squared_change", "f", "df1", "df2", "p_value"]
     return pd.DataFrame(rows, columns=headings).set_index(["outcome", "term"])
+
+
+def _on_one_path(fit: Fitted, terms: list[Term]) -> list[list[Term]]:
+    """The products of a cause or a mediator with several moderators, to be tested together."""
+    sources = [name for name in fit.model.causes if name not in fit.model.moderators]
+    sets = ([term for term in terms if name in term] for name in [*sources, *fit.model.mediators])
+    return [list(own) for own in dict.fromkeys(map(tuple, sets)) if len(own) > 1]

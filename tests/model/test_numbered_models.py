@@ -122,13 +122,32 @@ def check_regressions(fit, oracle):
 
         tested = [term for term in terms if len(term) > 1]
         tested += ["x"] * ("x" not in oracle.numbers and "x" not in "".join(tested))
-        assert {t for o, t in tests.index if o == outcome} == set(map(":".join, tested))
-        for term in tested:
-            own = list(oracle.design([term], oracle.data))[1:]
+        on_one_path = ([term for term in tested if term[0] == name] for name in "x1234")
+        sets = [[term] for term in tested] + [own for own in on_one_path if len(own) > 1]
+        sets = {" + ".join(map(":".join, own)): own for own in sets}
+        assert {t for o, t in tests.index if o == outcome} == set(sets)
+        for label, together in sets.items():
+            own = list(oracle.design(together, oracle.data))[1:]
             test = theirs.f_test(np.eye(len(names))[[*map(names.index, own)]])
-            change = theirs.rsquared - oracle.fit(outcome, set(terms) - {term}).rsquared
+            change = theirs.rsquared - oracle.fit(outcome, set(terms) - set(together)).rsquared
             expected = [change, test.fvalue, test.df_num, test.df_denom, test.pvalue]
-            assert [*tests.loc[outcome, ":".join(term)]] == approx(expected)
+            assert [*tests.loc[outcome, label]] == approx(expected)
+
+
+def check_means(fit, oracle, places):
+    table, groups = fit.conditional_means(level=0.9), sorted(set(oracle.data["x"]))
+    usual = {name: oracle.data[name].mean() for name in oracle.numbers}
+    expected = []
+    for (outcome, theirs), at in itertools.product(oracle.fits.items(), places):
+        rows = (oracle.design(oracle.terms[outcome], usual | at | {"x": g}) for g in groups)
+        weights = np.array([[*row.values()] for row in rows], dtype=float)
+        means, test = theirs.t_test(weights), theirs.f_test(weights[1:] - weights[0])
+        shift = oracle.centres.get(outcome, 0)
+        for mean, se, limits in zip(means.effect, means.sd, means.conf_int(0.1), strict=True):
+            equality = [test.fvalue, test.df_num, test.df_denom, test.pvalue]
+            expected.append([shift + mean, se, *(shift + limits), *equality])
+    assert table.index.names == ["outcome", *places[0], "x"]
+    assert table.to_numpy() == approx(np.array(expected))
 
 
 def check_indices(fit, oracle, label, route, step, probes):
@@ -171,6 +190,11 @@ def test_every_model_agrees_with_statsmodels(number, variant):
         few = len(set(seen)) <= 3
         probes[name] = sorted(set(seen)) if few else [*np.interp(ranks, range(1, N + 1), seen)]
     places = [dict(zip(probes, row, strict=True)) for row in itertools.product(*probes.values())]
+    if probes and kinds[0] != "number":
+        check_means(fit, oracle, places)
+    else:
+        with pytest.raises(ValueError, match="is a quantity" if probes else "no moderator"):
+            fit.conditional_means()
     table = fit.conditional_effects(method="sobel") if probes else fit.effects_table("sobel")
     labels, figures = table.index.get_level_values(0), table[["estimate", "se"]].to_numpy()
     steps = {"x": (0, 1)} if "x" in oracle.numbers else {f"x[{g}]": ("p", g) for g in GROUPS[1:]}
