@@ -10,7 +10,6 @@ from mediation_core.model.system import Column, Model
 from mediation_core.reporting.numbers import typeset_number
 from mediation_core.reporting.records import Path
 
-ALPHA = 0.05
 MOST_POINTERS = 3  # from one moderator; with more, the labels alone say what it moderates
 SYMBOLS = {"a": "a = ", "b": "b = ", "c_prime": "c′ = "}
 
@@ -34,11 +33,16 @@ class Content:
     """Without `paths` it is the bare model. Boxes are in the order of their roles."""
 
     def __init__(
-        self, model: Model, paths: list[Path], names: Mapping[Hashable, str] | None, decimals: int
+        self,
+        model: Model,
+        paths: list[Path],
+        names: Mapping[Hashable, str] | None,
+        decimals: int,
+        alpha: float = 0.05,
     ) -> None:
         if not isinstance(names or {}, Mapping):
             raise ValueError(f"names must be a dict from columns to words, not {names!r}.")
-        self.model, self.decimals = model, decimals
+        self.model, self.decimals, self.alpha = model, decimals, alpha
         self.words = {name: name for name in model.upstream}
         for column, word in (names or {}).items():
             if str(column) not in self.words:
@@ -67,9 +71,10 @@ class Content:
             # Groups share their arrows, so only the colour of a label speaks for one path.
             shared = any(len(model.positions[(x,)]) > 1 for x in model.causes)
             shared |= not self.has_pointers
-            notes.append(f"Unstandardized paths; {'grey' if shared else 'dashed'} where p ≥ .05.")
+            rule = "p ≥ " + f"{self.alpha:.10f}".strip("0").ljust(3, "0")
+            notes.append(f"Unstandardized paths; {'grey' if shared else 'dashed'} where {rule}.")
             if self.letters and self.has_pointers:
-                notes.append("A moderator's arrow is dashed where the interaction has p ≥ .05.")
+                notes.append(f"A moderator's arrow is dashed where the interaction has {rule}.")
             notes += [
                 f"Paths into {self.words[name]} are {link} coefficients."
                 for name, link in model.links.items()
@@ -121,11 +126,11 @@ class Content:
                 rest = tuple(other for other in model.columns[i] if other != factor)
                 if factor in model.columns[i] and rest and rest[0].variable in moderators:
                     path = self.paths[i, target]
-                    parts.append((self._term(path.estimate, rest), path.p_value < ALPHA))
-                    pointers |= {f.variable: True for f in rest if path.p_value < ALPHA}
+                    parts.append((self._term(path.estimate, rest), path.p_value < self.alpha))
+                    pointers |= {f.variable: True for f in rest if path.p_value < self.alpha}
             tags = self._tags(source)
             prefix = f"{tags[factor.group]}: " if len(tags) > 1 else SYMBOLS.get(main.label, "")
-            first = prefix + self._number(main.estimate), bool(parts) or main.p_value < ALPHA
+            first = prefix + self._number(main.estimate), bool(parts) or main.p_value < self.alpha
             if self.has_pointers and parts:  # the pointer shows what is significant
                 texts = [text for text, _ in [first, *parts]]
                 lines += [(" ".join(texts[i : i + 2]), True) for i in range(0, len(texts), 2)]

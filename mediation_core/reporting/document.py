@@ -71,6 +71,7 @@ class Diagram:
     paths: list[Path]
     names: dict
     decimals: int
+    alpha: float
 
     def png(self) -> bytes:
         import matplotlib.pyplot as plt
@@ -78,7 +79,9 @@ class Diagram:
         from mediation_core.reporting import figures
 
         with plt.ioff():
-            figure = figures.diagram(self.model, self.paths, None, self.names, self.decimals)
+            figure = figures.diagram(
+                self.model, self.paths, None, self.names, self.decimals, self.alpha
+            )
         try:
             figure.savefig(image := io.BytesIO(), format="png", dpi=DPI, facecolor="white")
         finally:

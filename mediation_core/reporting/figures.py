@@ -27,9 +27,10 @@ def diagram(
     ax: Axes | None,
     names: Mapping[Hashable, str] | None = None,
     decimals: int = 3,
+    alpha: float = 0.05,
 ) -> Figure:
     """Without `paths`, the bare model."""
-    return path_diagram(Content(model, paths, names, decimals), ax)
+    return path_diagram(Content(model, paths, names, decimals, alpha), ax)
 
 
 def bootstrap_distribution(

@@ -26,7 +26,7 @@ def write(fit: Results, details: Details, names: Mapping[Hashable, str], decimal
     title = verbatim("Path Diagram of the Mediation Model")
     drawn = {name: say.names[name] for name in [*fit.model.exogenous, *fit.model.terms]}
     mention = verbatim(" The model is shown in Figure 1.")
-    diagram = Diagram(title, mention, fit.model, fit.paths, drawn, decimals)
+    diagram = Diagram(title, mention, fit.model, fit.paths, drawn, decimals, say.alpha)
     sections = [Section(heading, [*map(joined, parts)]) for heading, parts in prose.items()]
     return Report(Document(sections, tables.added, diagram, _advice(say)))
 

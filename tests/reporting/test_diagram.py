@@ -117,3 +117,13 @@ def test_a_letter_names_one_variable_once(names, boxes, letter):
     _, _, texts = draw(model=7, w="w", plot={"names": names})
     assert set(texts[:4]) == boxes
     assert [text[-1] for text in texts if " + " in text] == [letter]
+
+
+def test_a_write_up_dashes_paths_at_its_own_level(monkeypatch, tmp_path):
+    fit, drawn = draw()[0], []
+    alpha = round(fit.paths.p_value[["c_prime", "b"]].max() + 0.01, 2)
+    monkeypatch.setattr(plt, "close", drawn.append)
+    fit.report(level=1 - alpha).save(tmp_path / "results.html")
+    (ax,) = drawn[0].axes
+    assert [line.get_linestyle() for line in ax.lines] == ["-"] * 3
+    assert f"{alpha:.2f}"[1:] in ax.texts[-1].get_text()
