@@ -30,6 +30,8 @@ def choose(role: str, fit: Mediation, effect: str | None, *, allow_sum: bool = F
         record.require_products_of_paths("assessment of replication")
     x, group = record.model.columns[entry.x][0]
     contrast = "" if group is None else f"{group!r} against {record.groups(x)[0]!r}"
+    if values := record.model.contrast:
+        contrast = f"{values[1]!r} against {values[0]!r}"
     if len(formula) == 1:
         arrows, fitted = whole.formula.route(), record.samples.fitted
         names = record.named(arrows)
@@ -57,6 +59,12 @@ def require_same_contrast(original: Mediation, replication: Mediation) -> None:
         raise ValueError(
             f"The reference group of X is {first[0]!r} in the original and {second[0]!r} in the "
             "replication. Fit both with the same reference=."
+        )
+    one, other = (f.record.model.contrast for f in (original, replication))
+    if one and other and one != other and set(one) & set(other):
+        raise ValueError(
+            f"The original compares the values {one} of X and the replication {other}. Fit both "
+            "with the same contrast=."
         )
 
 

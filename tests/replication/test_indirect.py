@@ -172,3 +172,10 @@ def test_the_printed_p_value_never_contradicts_the_verdict():
 def test_impossible_input(pair, options, message):
     with pytest.raises(ValueError, match=message):
         assess_indirect(*pair(), **options)
+
+
+def test_natural_effects_must_share_their_contrast():
+    roles = {"x": "cond", "m": "pmi", "y": "reaction"}
+    up, down = (mc.mediate(mc.datasets.tal_or(), **roles, contrast=c) for c in [(0, 1), (1, 0)])
+    with pytest.raises(ValueError, match="same contrast="):
+        assess_indirect(up, down)
