@@ -193,6 +193,18 @@ def repeated_people(data: pd.DataFrame, used: list[Hashable]) -> list[str]:
     return []
 
 
+def large_cluster(labels: pd.Index, sizes: np.ndarray) -> list[str]:
+    """It may be all those whose identifier is missing."""
+    second, largest = np.sort(sizes)[-2:]
+    if largest < max(4 * second, sizes.sum() / 5):
+        return []
+    return [
+        f"The cluster {str(labels[sizes.argmax()])!r} of {labels.name!r} holds "
+        f"{largest / sizes.sum():.0%} of the rows. If that is a code for a missing value, replace "
+        "it with NaN. If not, the intervals are less reliable than the number of clusters suggests."
+    ]
+
+
 def few_clusters(name: str, sizes: np.ndarray) -> list[str]:
     if len(sizes) >= FEW_CLUSTERS:
         return []

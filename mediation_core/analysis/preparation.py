@@ -37,7 +37,10 @@ def prepare(
         ids = read_column(data, options.cluster, "cluster", "identifier")
         missing[ids.name] = np.isnan(ids.values)
         keep &= ~missing[ids.name]
-    n = int(np.count_nonzero(keep))
+    incomplete = ~keep
+    if options.within:
+        keep = _without_lone_rows(ids, keep)
+    n, n_lone = int(np.count_nonzero(keep)), int(np.count_nonzero(~keep & ~incomplete))
     soundness.check_rows(n, len(columns), list(columns.values()))
 
     values, groups = _coded(columns, roles, keep, {model.causes[0]: options.reference})
@@ -62,13 +65,13 @@ def prepare(
     said += cautions.statistics_as_cases(data, list(columns.values()), keep)
     rows = Rows(
         used,
-        data.index[:0] if n == len(keep) else data.index[~keep],
+        data.index[:0] if n == len(keep) else data.index[incomplete],
         said,
         [_described(columns[v], roles[v], values, groups, missing[v]) for v in columns],
         values={f: matrix[model.columns.index((f,))] for f in values if f not in extra}
         | {Factor(v): values[Factor(v)].copy() for v in model.centres},
         missing=missing,
-        design=Design(options.se == "hc3", options.fiml),
+        design=Design(options.se == "hc3", options.fiml, n_lone=n_lone),
     )
     if options.cluster is None:
         said += cautions.repeated_people(data, list(keys.values()))
@@ -161,6 +164,17 @@ def _described(
     )
 
 
+def _without_lone_rows(ids: Column, keep: np.ndarray) -> np.ndarray:
+    """Within a cluster of one row nothing varies, so it must not add a degree of freedom."""
+    shared = keep & pd.Series(np.where(keep, ids.values, np.nan)).duplicated(keep=False).to_numpy()
+    if keep.any() and not shared.any():
+        raise ValueError(
+            f"No cluster of {ids.name!r} has two complete rows, so nothing varies within any "
+            "cluster. within=True needs a row for each occasion of each participant."
+        )
+    return shared
+
+
 def _clustered(
     matrix: np.ndarray, model: Model, rows: Rows, ids: Column, keep: np.ndarray, within: bool
 ) -> tuple[np.ndarray, Model, Rows]:
@@ -168,8 +182,9 @@ def _clustered(
     codes, first, clusters = np.unique(numbers, return_index=True, return_inverse=True)
     if len(codes) < MIN_CLUSTERS:
         raise ValueError(
-            f"{ids.name!r} has {len(codes)} clusters, and at least {MIN_CLUSTERS} are needed. With "
-            "so few, make it a categorical covariate instead."
+            f"{ids.name!r} has {len(codes)} clusters{' of two or more rows' * within}, and at "
+            f"least {MIN_CLUSTERS} are needed. With so few, make it a categorical covariate "
+            "instead."
         )
     if within:
         raw, matrix = matrix, matrix - matrix[:, first[clusters]]  # a constant leaves exact zeros
@@ -179,8 +194,9 @@ def _clustered(
         soundness.check_variation(matrix, model.names)
     labels = pd.Index(ids.groups or [], name=ids.name)[codes]
     design = replace(rows.design, cluster=ids.name, n_clusters=len(codes), within=within)
-    sizes = np.bincount(clusters)  # within a cluster of one row there is nothing to learn
-    said = [*rows.cautions, *cautions.few_clusters(ids.name, sizes[sizes > within])]
+    sizes = np.bincount(clusters)
+    said = [*rows.cautions, *cautions.large_cluster(labels, sizes)]
+    said += cautions.few_clusters(ids.name, sizes)
     return (
         matrix,
         model,

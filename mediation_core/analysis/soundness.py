@@ -118,10 +118,15 @@ def _separation(matrix: np.ndarray, model: Model) -> ValueError:
         for columns in [*single, *whole, list(given)]:
             if culprits := list(itertools.compress(columns, _separating(matrix[columns], y))):
                 names = " with ".join(repr(model.names[i]) for i in culprits)
+                remedy = (
+                    "Leave it out, or merge its rare groups."
+                    if any(model.variable(i) in model.covariates for i in culprits)
+                    else "Check that it is not a recoding of that column; if not, this model "
+                    "needs more data."
+                )
                 return ValueError(
                     f"{names} predicts {outcome!r} perfectly, for all rows or for some group of "
-                    "them (separation), so a coefficient would be infinite. Leave it out, or "
-                    "merge its rare groups."
+                    f"them (separation), so a coefficient would be infinite. {remedy}"
                 )
     return ValueError(
         f"The regressions of {' and '.join(map(repr, model.terms))} do not converge. Look for "

@@ -110,9 +110,10 @@ def _note(say: Wording) -> str:
     if say.fit.odds_ratios:
         notes.append("*OR* = odds ratio of the two average probabilities.")
     if kinds:
+        within = " within clusters" * say.fit.design.within
         meanings = {
-            "partial": "partially standardized (in standard deviations of the outcome)",
-            "complete": "completely standardized",
+            "partial": f"partially standardized (in standard deviations of the outcome{within})",
+            "complete": f"completely standardized{within}",
         }
         both = f"{meanings['complete']}, or for a predictor with two values {meanings['partial']}"
         notes.append(f"Std. = {both if len(kinds) > 1 else meanings[kinds.pop()]}.")

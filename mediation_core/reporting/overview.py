@@ -144,6 +144,8 @@ def _design_notes(fit: Results) -> Iterable[str]:
     if fit.n_dropped:
         rows = "1 row" if fit.n_dropped == 1 else f"{fit.n_dropped:,} rows"
         yield f"{rows} dropped for missing values."
+    if lone := fit.design.n_lone:
+        yield f"Clusters of a single row, left out since nothing varies within them: {lone:,}."
 
 
 def _natural_notes(fit: Results) -> Iterable[str]:

@@ -36,6 +36,7 @@ class Design:
     cluster: str | None = None
     n_clusters: int = 0
     within: bool = False
+    n_lone: int = 0  # clusters of one row, which a fit within clusters leaves out
 
 
 @dataclass(frozen=True)

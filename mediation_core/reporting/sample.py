@@ -22,15 +22,19 @@ def paragraph(say: Wording, described: Descriptives, tables: Tables) -> Iterator
     nested = ""
     if design.cluster is not None:
         nested = f" in {design.n_clusters:,} clusters defined by {say.names[design.cluster]}"
+    if lone := design.n_lone:
+        nested += f", after {lone:,} with no other in the same cluster "
+        nested += f"{'was' if lone == 1 else 'were'} set aside"
     if lost:
+        given = n + lost + lone
         why = "they had no usable values" if design.fiml else "of missing values"
         yield verbatim(
-            f"Of {say.count(n + lost)}, {lost:,} ({numbers.percent(lost / (n + lost))}) "
+            f"Of {say.count(given)}, {lost:,} ({numbers.percent(lost / given)}) "
             f"{'was' if lost == 1 else 'were'} excluded because {why}, leaving {n:,}{nested}."
         )
     incomplete = {v.name: v.n_missing for v in fit.variables if v.n_missing}
     if not lost:
-        none = ", none with missing values" * (not incomplete)
+        none = ", none with missing values" * (not incomplete and not lone)
         yield verbatim(f"The analysis included {say.count(n)}{nested}{none}.")
     if design.fiml and incomplete:
         amounts = listed(

@@ -123,7 +123,7 @@ def test_long_identifiers_stay_distinct():
         ({"g": DATA["g"] % 3}, {}, "'g' has 3 clusters, and at least 4"),
         ({"age": DATA["g"] / 10}, {"within": True}, "'age' does not vary within any cluster"),
         ({"x": DATA["g"] == IDS[0]}, {}, "without one cluster of 'g'"),
-        ({"g": DATA.index}, {"within": True}, "does not vary within any cluster"),
+        ({"g": DATA.index}, {"within": True}, "No cluster of 'g' has two complete rows"),
     ],
 )
 def test_too_little_variation_is_refused(change, options, message):
@@ -148,3 +148,20 @@ def test_a_repeated_identifier_draws_a_warning_and_ordinary_data_none():
     with warnings.catch_warnings(action="error"):
         fitted(DATA.assign(id=DATA.index, valid=DATA["g"], subject=DATA["g"] % 3), cluster=None)
         fitted(pd.concat([DATA, DATA]).reset_index(names="id"), cluster="id")
+
+
+def test_clusters_of_one_row_change_nothing_within_and_are_counted():
+    lone = DATA[:40].assign(g=-1 - np.arange(40), y=lambda d: d["y"].mask(d.index < 2))
+    fit = fitted(pd.concat([DATA, lone], ignore_index=True), within=True)
+    plain = fitted(within=True)
+    pd.testing.assert_frame_equal(fit.paths, plain.paths)
+    pd.testing.assert_frame_equal(fit.effects, plain.effects)
+    assert (fit.n, fit.n_dropped) == (len(DATA), 2)
+    assert "within them: 38" in str(fit)
+    assert f"Of {len(DATA) + 40} " in str(fit.report())
+    assert "38 with no other in the same cluster" in str(fit.report())
+
+
+def test_one_huge_cluster_draws_a_warning():
+    with pytest.warns(UserWarning, match="'-99' of 'g' holds 60% of the rows"):
+        fitted(DATA.assign(g=DATA["g"].mask(DATA.index < 0.6 * len(DATA), -99)))
