@@ -44,7 +44,8 @@ def convert(
         is_group = "na" in blanks - listed and _has_group_na(words)
         named_na += [repr(name)] * is_group
         absent = (blanks - {"na"} if is_group else blanks) | listed
-        if spellings := {word for word in words if word.lower() in absent}:
+        if not absent.isdisjoint(map(str.lower, words)):
+            spellings = {word for word in words if word.lower() in absent}
             if np.isnan(values).all():
                 uses.update(spellings)
                 arms += [(w, name) for w in _like_arms(texts, spellings) if w.lower() not in listed]

@@ -21,9 +21,9 @@ _OTHER_CODE_PAGES = [f"cp{page}" for page in (1251, 1253, 1255, 1256, 874, 932, 
 
 def decode(file: Source, encoding: str | None, log: Log) -> str:
     """The text of a file, with plain line ends."""
-    encoding = "utf-8" if file.is_decoded else encoding or _encoding(file.content, log)
+    encoding = "utf-8" if file.is_decoded else encoding or _marked_encoding(file.content)
     try:
-        text = file.content.decode(encoding) if encoding else _mixed(file.content)
+        text = file.content.decode(encoding) if encoding else _unmarked(file.content, log)
     except (LookupError, UnicodeError) as error:
         raise ValueError(
             f"{file.name} cannot be read with encoding={encoding!r} ({error}). "
@@ -45,7 +45,7 @@ def _mixed(raw: bytes) -> str:
     return raw.decode("utf-8", "surrogateescape").translate(western)
 
 
-def _encoding(raw: bytes, log: Log) -> str | None:
+def _marked_encoding(raw: bytes) -> str | None:
     for mark, name in _MARKS.items():
         if raw.startswith(mark):
             return name
@@ -53,11 +53,15 @@ def _encoding(raw: bytes, log: Log) -> str | None:
     for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if high_bytes.count(0) > len(start) / 4 and start.count(0) < 1.2 * high_bytes.count(0):
             return name
+    return None
+
+
+def _unmarked(raw: bytes, log: Log) -> str:
     try:
-        raw.decode("utf-8")
+        return raw.decode("utf-8")
     except UnicodeDecodeError as error:
-        return _code_page(raw, error.start, log)
-    return "utf-8"
+        page = _code_page(raw, error.start, log)
+    return raw.decode(page) if page else _mixed(raw)
 
 
 def _code_page(raw: bytes, first_bad: int, log: Log) -> str | None:

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .grid import MAX_COLUMNS, Grid, Log, check_size, collect, some
 
 # In order of preference: a file of semicolons and decimal commas splits evenly on both.
 _SEPARATORS = "\t;,|"
+_LINE = re.compile(r".*\n")
 _ID = re.compile(r"id\b|^(n[or]?|#|obs|row|index|code)\W*$|subj|part|case|resp|num|^$", re.I)
 
 
@@ -25,11 +27,13 @@ def prepare(text: str, separator: str | None) -> tuple[str, str]:
     """The text without its wrapping or the empty rows at its end, and the separator."""
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text):
         text, separator = text[declared.end() :], separator or declared[1]
-    if "```" in text:
+    if "`" in text:
         text = re.sub(r"\A```.*|^```[^\S\n]*$", "", text, flags=re.MULTILINE)
-    end = text.find("\n", len(text.rstrip(_SEPARATORS + " \n")))
+    blank = _SEPARATORS + " \n"
+    start = max(len(text) - 1000, 0) if text[-1000:].strip(blank) else 0  # spares a long copy
+    end = text.find("\n", start + len(text[start:].rstrip(blank)))
     text = text[: end + 1] if end >= 0 else text + "\n"
-    separator = separator or _separator([line + "\n" for line in text.split("\n", 200)[:-1]])
+    separator = separator or _separator([line[0] for line in islice(_LINE.finditer(text), 200)])
     if len(separator) != 1:
         raise ValueError(f"separator must be one character, such as ';', not {separator!r}.")
     return text, separator

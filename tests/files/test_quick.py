@@ -95,3 +95,11 @@ def test_a_clean_file_takes_the_short_cut(style, monkeypatch):
     rows = table(np.random.default_rng(0), style[1], ["id", "group", "rating", "score"])
     content = "".join(style[0].join(row) + "\n" for row in rows)
     assert quick.read(content, style[0], None)[1] == style[1]
+
+
+def test_a_long_row_and_a_short_one_never_cancel_out(monkeypatch):
+    monkeypatch.setattr(quick, "HEAD", 5)
+    for long in range(10, 30):
+        rows = [f"{i},{i % 3},{i % 7}" for i in range(40)]
+        rows[long], rows[6] = rows[long] + ",1", "6,0"
+        assert quick.read("\n".join(["id,a,b", *rows, ""]), ",", None) is None
