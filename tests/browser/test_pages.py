@@ -140,7 +140,7 @@ def test_every_figure_has_a_number_and_a_caption(page, source):
 def test_a_chapter_shows_at_most_120_numbers_in_open_tables(page, source):
     if source.name[:2].isdigit():
         # A write-up is shown whole, since its tables are what the reader will hand in.
-        outside = "article .cell:not(.tag_hide-cell) td:not(.mc-report td)"
+        outside = "article .cell:not(.tag_hide-cell) td:not(.mc-writeup td)"
         cells = page.locator(outside).all_text_contents()
         assert len(re.findall(r"\d*\.\d+|\d[\d,]*", " ".join(cells))) <= 120
 
