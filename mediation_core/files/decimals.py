@@ -62,6 +62,11 @@ def is_firm(cells: pd.DataFrame) -> bool:
     )
 
 
+def settles(raw: np.ndarray) -> bool:
+    """Whether plain numbers prove a mark, even if later rows look like ticked answers."""
+    return bool(_parse(raw).mark) and not _ticks(np.append(raw, ["1", "1,2"]))
+
+
 def read(
     cells: pd.DataFrame, decimal: str | None, separator: str | None, log: Log
 ) -> dict[str, Numbers | None]:

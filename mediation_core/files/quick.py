@@ -50,6 +50,8 @@ def read(content: str, separator: str, decimal: str | None) -> tuple[Table, str]
     words = [name for name in head if name not in numeric]
     if not any(map(is_word, grid.cells[0, head.columns.isin(numeric)])):
         return None  # nothing would give a repeated header away
+    if marks and not decimal and not any(decimals.settles(head[n].to_numpy()) for n in numeric):
+        return None
     options = {
         "sep": separator,
         "decimal": mark,

@@ -103,3 +103,20 @@ def test_a_long_row_and_a_short_one_never_cancel_out(monkeypatch):
         rows = [f"{i},{i % 3},{i % 7}" for i in range(40)]
         rows[long], rows[6] = rows[long] + ",1", "6,0"
         assert quick.read("\n".join(["id,a,b", *rows, ""]), ",", None) is None
+
+
+@pytest.mark.parametrize("early", [["1,3", "2,4"], ["1", "1,5"]])
+def test_ticked_answers_that_begin_like_decimals_stay_text(early):
+    answers = [*early * quick.HEAD, "2", "1,3"]
+    content = "".join(f"{i};{answer}\n" for i, answer in enumerate(answers))
+    assert outcome("id;ticked\n" + content)["ticked"].tolist() == answers
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_early_numbers_in_a_column_of_words_do_not_settle_the_mark(mark, monkeypatch):
+    notes = ["fine", *[f"37{mark}25"] * quick.HEAD, *["fine"] * 2 * quick.HEAD]
+    amounts = [f"1{mark}234", "950"]
+    content = "amount;note\n" + "".join(f"{amounts[i % 2]};{v}\n" for i, v in enumerate(notes))
+    fast = outcome(content)
+    monkeypatch.setattr(quick, "read", lambda *_: None)
+    pd.testing.assert_frame_equal(fast, outcome(content))
