@@ -11,7 +11,6 @@ from mediation_core.intervals.percentile import sorted_bootstrap
 from mediation_core.intervals.table import TESTS, interval_method, require_enough_draws
 
 FEW_DRAWS = 5  # a limit with fewer draws beyond it is mostly noise
-STUDENTIZED = ("bootstrap_t", "bootstrap_q")
 SMALLEST_ALPHA = 1e-15  # 1 - alpha cannot be told from 1 much below this
 
 
@@ -91,11 +90,6 @@ def p_floor(effect: Effect, method: str) -> float:
 def _limits(effect: Effect, name: str, level: float) -> Interval:
     method = interval_method(name)
     try:
-        if name in STUDENTIZED and effect.samples.robust:
-            raise NotDefinedError(
-                "It compares the sample's standard error with each resample's, and those are "
-                "ordinary ones. Use se='ols': the bootstrap allows for unequal variances anyway."
-            )
         with np.errstate(invalid="ignore", divide="ignore"):
             low, high = method.limits(effect, level)
     except NotDefinedError as reason:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mediation_core.checks import NotDefinedError
 from mediation_core.estimation.effect import Effect, shared
 from mediation_core.estimation.product import skewness
 from mediation_core.intervals.product import z_values
@@ -10,6 +11,7 @@ from mediation_core.intervals.quantiles import Limits, quantile, tails
 
 def bootstrap_t(effect: Effect, level: float) -> Limits:
     """The upper quantile of T sets the lower limit, and the lower quantile the upper."""
+    _require_ordinary_se(effect)
     return effect.estimate - quantile(sorted_t(effect), tails(level))[::-1] * effect.se
 
 
@@ -18,6 +20,7 @@ def bootstrap_q(effect: Effect, level: float) -> Limits:
 
     With one skewness for both steps the map would cancel, leaving the bootstrap-t.
     """
+    _require_ordinary_se(effect)
     q = quantile(sorted_q(effect), tails(level))[::-1]
     return effect.estimate - restore_skew(q, skewness(*z_values(effect)), effect.n) * effect.se
 
@@ -33,6 +36,14 @@ def restore_skew(q: np.ndarray, skew: np.ndarray, n: float) -> np.ndarray:
     centred = q - skew / (6 * n)
     root = np.cbrt(1 + skew * centred)
     return 3 * centred / (root**2 + root + 1)
+
+
+def _require_ordinary_se(effect: Effect) -> None:
+    if effect.samples.robust:
+        raise NotDefinedError(
+            "It compares the sample's standard error with each resample's, and those are "
+            "ordinary ones. Use se='ols': the bootstrap allows for unequal variances anyway."
+        )
 
 
 @shared

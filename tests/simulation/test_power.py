@@ -123,3 +123,24 @@ def test_a_sample_size_for_hc3_has_the_power_asked(method):
     there = mc.power(population, n=found.n, **options, n_reps=10_000, rng=2)
     assert abs(there.power - found.power) < 3.5 * np.sqrt(2) * there.mcse
     assert found.n > mc.sample_size(population, method=method, rng=1).n
+
+
+@pytest.mark.parametrize(
+    ("binary", "method", "message"),
+    [
+        ([], "bootstrap_t", "each resample's"),
+        ([], "bootstrap_q", "each resample's"),
+        (["y"], "sobel", "for least squares"),
+    ],
+)
+def test_no_plan_for_hc3_where_mediate_refuses_it(binary, method, message):
+    population = mc.PathPopulation(
+        {"m": {"x": 0.5}, "y": {"x": 0, "m": 0.5}}, x="x", y="y", binary=binary
+    )
+    data, options = population.sample(100, rng=1), {"method": method, "se": "hc3", "n_reps": 100}
+    with pytest.raises(ValueError, match=message):
+        mc.mediate(data, x="x", m="m", y="y", binary=binary, se="hc3").interval(method)
+    with pytest.raises(ValueError, match=message):
+        mc.power(population, n=100, **options, rng=1)
+    with pytest.raises(ValueError, match=message):
+        mc.sample_size(population, **options, rng=1)
