@@ -61,11 +61,20 @@ def require_same_contrast(original: Mediation, replication: Mediation) -> None:
             "replication. Fit both with the same reference=."
         )
     one, other = (f.record.model.contrast for f in (original, replication))
-    if one and other and one != other and set(one) & set(other):
+    if not (one and other) or one == other:
+        return
+    # Two arms may simply have other codes, and then no contrast suits both studies.
+    is_recoded = set(one) != set(other) and _has_two_arms(original) and _has_two_arms(replication)
+    if set(one) & set(other) and not is_recoded:
         raise ValueError(
             f"The original compares the values {one} of X and the replication {other}. Fit both "
             "with the same contrast=."
         )
+
+
+def _has_two_arms(fit: Mediation) -> bool:
+    x = fit.record.model.causes[0]
+    return x in fit.record.model.two_valued or len(fit.record.groups(x)) == 2
 
 
 def differences_of_meaning(
@@ -76,9 +85,11 @@ def differences_of_meaning(
     roles = [{v.name: v.role for v in fit.record.rows.variables} for fit in (original, replication)]
     found = []
     if all(roles) and first != second:
+        is_natural = original.record.model.contrast or replication.record.model.contrast
+        option = "contrast" if is_natural else "reference"
         found.append(
             f"X is {first} in the original and {second} in the replication. Check that they "
-            "point the same way; if not, fit one again with another reference=."
+            f"point the same way; if not, fit one again with another {option}=."
         )
     for name, role in roles[0].items():
         if roles[1].get(name, role) != role:

@@ -179,3 +179,11 @@ def test_natural_effects_must_share_their_contrast():
     up, down = (mc.mediate(mc.datasets.tal_or(), **roles, contrast=c) for c in [(0, 1), (1, 0)])
     with pytest.raises(ValueError, match="same contrast="):
         assess_indirect(up, down)
+
+
+def test_two_arms_under_other_codes_are_only_queried():
+    data, roles = mc.datasets.tal_or(), {"x": "cond", "m": "pmi", "y": "reaction"}
+    recoded = data.assign(cond=data["cond"] + 1)
+    fits = [mc.mediate(study, **roles, interaction=True) for study in (data, recoded)]
+    with pytest.warns(UserWarning, match="point the same way.*another contrast="):
+        assert assess_indirect(*fits).d == pytest.approx(1)
