@@ -38,7 +38,7 @@ class Rows:
     def missing_patterns(self) -> pd.DataFrame:
         incomplete = {name: where for name, where in self.missing.items() if where.any()}
         if not incomplete:
-            return pd.DataFrame({"n": [len(self.used)]})
+            return pd.DataFrame({"n": [len(self.used) + self.design.n_lone]})
         counts = pd.DataFrame(incomplete).value_counts()
         return counts.to_frame("n").reset_index(allow_duplicates=True)
 

@@ -172,7 +172,17 @@ def _without_lone_rows(ids: Column, keep: np.ndarray) -> np.ndarray:
             f"No cluster of {ids.name!r} has two complete rows, so nothing varies within any "
             "cluster. within=True needs a row for each occasion of each participant."
         )
+    if keep.any():
+        _require_clusters(ids.name, len(np.unique(ids.values[shared])), " of two or more rows")
     return shared
+
+
+def _require_clusters(name: str, count: int, kind: str = "") -> None:
+    if count < MIN_CLUSTERS:
+        raise ValueError(
+            f"{name!r} has {count} clusters{kind}, and at least {MIN_CLUSTERS} are needed. With so "
+            "few, make it a categorical covariate instead."
+        )
 
 
 def _clustered(
@@ -180,12 +190,7 @@ def _clustered(
 ) -> tuple[np.ndarray, Model, Rows]:
     numbers = ids.values[keep].astype(int)
     codes, first, clusters = np.unique(numbers, return_index=True, return_inverse=True)
-    if len(codes) < MIN_CLUSTERS:
-        raise ValueError(
-            f"{ids.name!r} has {len(codes)} clusters{' of two or more rows' * within}, and at "
-            f"least {MIN_CLUSTERS} are needed. With so few, make it a categorical covariate "
-            "instead."
-        )
+    _require_clusters(ids.name, len(codes))
     if within:
         raw, matrix = matrix, matrix - matrix[:, first[clusters]]  # a constant leaves exact zeros
         means = np.array([np.bincount(clusters, row) for row in matrix]) / np.bincount(clusters)

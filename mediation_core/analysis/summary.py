@@ -70,7 +70,7 @@ def _with_borderline(fit: Fitted, line: Line, level: float) -> Line:
 
 def _missing_advice(fit: Fitted) -> str:
     lost, model, design = len(fit.rows.dropped), fit.model, fit.rows.design
-    share = lost / max(lost + len(fit.rows.used), 1)
+    share = lost / max(lost + len(fit.rows.used) + design.n_lone, 1)
     if share <= MANY_DROPPED or design.fiml:
         return ""
     remedy = "missing='fiml' uses their other values, and is unbiased under weaker assumptions"

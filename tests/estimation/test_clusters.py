@@ -165,3 +165,12 @@ def test_clusters_of_one_row_change_nothing_within_and_are_counted():
 def test_one_huge_cluster_draws_a_warning():
     with pytest.warns(UserWarning, match="'-99' of 'g' holds 60% of the rows"):
         fitted(DATA.assign(g=DATA["g"].mask(DATA.index < 0.6 * len(DATA), -99)))
+
+
+def test_clusters_of_one_row_count_among_the_rows_given():
+    data = pd.concat([DATA, DATA[:100].assign(g=-1 - np.arange(100))], ignore_index=True)
+    assert fitted(data, within=True).missing_patterns["n"].tolist() == [len(data)]
+    holed = data.assign(y=data["y"].mask(data.index < len(data) // 5))
+    assert "20% of the rows were dropped" in str(fitted(holed, within=True))
+    with pytest.raises(ValueError, match="'g' has 2 clusters of two or more rows"):
+        fitted(DATA.assign(g=np.r_[0, 0, 1, 1, 4 : len(DATA)]), within=True)
