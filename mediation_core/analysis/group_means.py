@@ -19,11 +19,13 @@ COLUMNS = ["estimate", "se", "low", "high", "f", "df1", "df2", "p_value"]
 
 def table(fit: Fitted, at: At, level: float) -> pd.DataFrame:
     model, values = fit.model, conditional.probes(fit, at)
-    x = model.causes[0]
+    x = min(model.causes, key=lambda name: name not in {*model.groups, *model.two_valued})
     if not (groups := model.groups.get(x) or model.two_valued.get(x)):
         raise NotDefinedError(f"{x!r} is a quantity, and has no groups. See conditional_effects().")
     if fit.rows.design.within:
         raise NotDefinedError("With within=True each cluster has its own means.")
+    if x in map(str, at or {}):
+        raise ValueError(f"Leave {x!r} out of at=: the means are those of each of its groups.")
     values.pop(x, None)
     if len(groups) * math.prod(map(len, values.values())) > conditional.MAX_LINES:
         raise ValueError(f"at can give at most {conditional.MAX_LINES:,} means.")

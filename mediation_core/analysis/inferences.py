@@ -142,7 +142,8 @@ class Inferences(PointEstimates):
 
         Mediators and covariates are held at their means, and `at` is as in `conditional_effects`.
         Each mean has estimate, se, low and high. The columns f, df1, df2 and p_value test that
-        the groups' means are equal at those values.
+        the groups' means are equal at those values. Of several causes, X is the first that has
+        groups, and any other that is no moderator is held at its mean.
         """
         table = group_means.table(self.record, at, checks.level(level))
         self._warn([], at=at)

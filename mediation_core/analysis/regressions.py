@@ -154,6 +154,6 @@ def term_tests(fit: Fitted) -> pd.DataFrame:
 
 def _on_one_path(fit: Fitted, terms: list[Term]) -> list[list[Term]]:
     """The products of a cause or a mediator with several moderators, to be tested together."""
-    sources = [name for name in fit.model.causes if name not in fit.model.moderators]
-    sets = ([term for term in terms if name in term] for name in [*sources, *fit.model.mediators])
+    sources = [*fit.model.causes, *fit.model.mediators]
+    sets = ([term for term in terms if name in term] for name in sources)
     return [list(own) for own in dict.fromkeys(map(tuple, sets)) if len(own) > 1]

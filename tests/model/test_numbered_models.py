@@ -223,3 +223,16 @@ def test_every_model_agrees_with_statsmodels(number, variant):
 def test_a_model_that_does_not_fit_its_arguments_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         mc.mediate(study(["number"] * 3), x="x", m=["1", "2"], y="y", **options)
+
+
+def test_means_and_joint_tests_with_several_causes():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(rng.normal(size=(90, 4)), columns=[*"dwmy"]).assign(x=GROUPS * 30)
+    equations = ["m ~ x * d + x * w", "y ~ x + d + m"]
+    alone, both = (mc.path_model(data, equations, x=x, y="y") for x in ("x", ["d", "x"]))
+    at = {"d": 1, "w": 0}
+    pd.testing.assert_frame_equal(both.conditional_means(at), alone.conditional_means(at))
+    joint = ("m", "x:d + x:w")
+    assert [*both.term_tests.loc[joint]] == approx([*alone.term_tests.loc[joint]])
+    with pytest.raises(ValueError, match="Leave 'x' out of at="):
+        both.conditional_means({"x": GROUPS[0]})
