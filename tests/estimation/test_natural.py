@@ -1,3 +1,4 @@
+import inspect
 import itertools
 
 import numpy as np
@@ -142,6 +143,9 @@ def test_monte_carlo_limits_come_from_normal_parameters():
     assert shares == pytest.approx([0.1, 0.9], abs=4 * np.sqrt(2 * 0.09 / draws))
 
 
+@pytest.mark.skipif(
+    "rng" not in inspect.signature(Mediation.fit).parameters, reason="needs statsmodels 0.15"
+)
 def test_statsmodels_mediation_agrees_within_its_monte_carlo_error():
     data, draws = study(n=1000), 60
     design = sm.add_constant(data[["c", "x", "m"]].to_numpy())
