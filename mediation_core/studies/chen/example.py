@@ -10,7 +10,6 @@ from mediation_core import Mediation
 from mediation_core.studies.chen import manly, methods
 from mediation_core.studies.chen.comparison import published
 
-ATLAS_N = 731
 ROUNDING = 0.00005  # Table 2 has four decimals
 
 
