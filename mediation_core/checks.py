@@ -3,7 +3,7 @@
 import difflib
 import math
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -96,3 +96,15 @@ def seed_of(rng: Seed) -> int:
 
 class NotDefinedError(ValueError):
     """A method needs something that this effect, or this kind of result, does not have."""
+
+
+def words_for(columns: Iterable[str | None], names: object) -> dict[str, str]:
+    """The word for each column: the one that a user's `names` gives it, or else its own name."""
+    if not isinstance(names, Mapping):
+        raise ValueError(f"names must be a dict from columns to words, not {names!r}.")
+    words = {column: column for column in columns if column is not None}
+    for column, word in names.items():
+        if str(column) not in words:
+            raise unknown("column in this model called", column, words)
+        words[str(column)] = str(word)
+    return words

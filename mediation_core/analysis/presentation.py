@@ -141,19 +141,9 @@ class Presentation(Inferences):
 
     def _words(self, names: Mapping[Hashable, str]) -> dict[str, str]:
         """For every variable. Like `report`, it accepts words for a cluster or an auxiliary."""
-        if not isinstance(names, Mapping):
-            raise ValueError(f"names must be a dict from columns to words, not {names!r}.")
-        rows = self.record.rows
-        known = [
-            *self.record.model.upstream,
-            *(v.name for v in rows.variables),
-            rows.design.cluster,
-        ]
-        words = {name: name for name in known if name is not None}
-        for column in map(str, names):
-            if column not in words:
-                raise checks.unknown("column in this model called", column, words)
-        return words | {str(column): legible(str(word)) for column, word in names.items()}
+        model, rows = self.record.model, self.record.rows
+        known = [*model.upstream, *(v.name for v in rows.variables), rows.design.cluster]
+        return {name: legible(word) for name, word in checks.words_for(known, names).items()}
 
     def _in_words(self, curve: Curve, words: dict[str, str]) -> Curve:
         model, entry = self.record.model, self.record.catalogue.find(curve.label)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from mediation_core import checks
 from mediation_core.model.system import Column, Model
-from mediation_core.reporting.numbers import typeset_number
+from mediation_core.reporting.numbers import alpha_text, typeset_number
 from mediation_core.reporting.records import Path
 
 MOST_POINTERS = 3  # from one moderator; with more, the labels alone say what it moderates
@@ -40,14 +40,8 @@ class Content:
         decimals: int,
         alpha: float = 0.05,
     ) -> None:
-        if not isinstance(names or {}, Mapping):
-            raise ValueError(f"names must be a dict from columns to words, not {names!r}.")
         self.model, self.decimals, self.alpha = model, decimals, alpha
-        self.words = {name: name for name in model.upstream}
-        for column, word in (names or {}).items():
-            if str(column) not in self.words:
-                raise checks.unknown("column in this model called", column, self.words)
-            self.words[str(column)] = str(word)
+        self.words = checks.words_for(model.upstream, names or {})
         self.paths = {(path.column, path.target): path for path in paths if not path.is_total}
         roles = dict.fromkeys(model.causes, "cause")
         for role, variables in [
@@ -71,7 +65,7 @@ class Content:
             # Groups share their arrows, so only the colour of a label speaks for one path.
             shared = any(len(model.positions[(x,)]) > 1 for x in model.causes)
             shared |= not self.has_pointers
-            rule = "p ≥ " + f"{self.alpha:.10f}".strip("0").ljust(3, "0")
+            rule = f"p ≥ {alpha_text(self.alpha)}"
             notes.append(f"Unstandardized paths; {'grey' if shared else 'dashed'} where {rule}.")
             if self.letters and self.has_pointers:
                 notes.append(f"A moderator's arrow is dashed where the interaction has {rule}.")

@@ -26,12 +26,17 @@ def typeset_number(value: float, decimals: int = 3) -> str:
     return number(value, decimals).replace("-", "−")
 
 
+def alpha_text(alpha: float) -> str:
+    """As in .10, .05 and .001."""
+    return f"{alpha:.12f}".strip("0").ljust(3, "0")
+
+
 def p_text(p: float, *, alpha: float = 0.05, floor: float = 0.0) -> str:
     """Three decimals, or as many more as it takes to stay on the right side of alpha."""
     if math.isnan(p):
         return "-"
     if p < min(0.001, alpha):
-        return "< " + f"{min(0.001, alpha):.12f}".strip("0")
+        return f"< {alpha_text(min(0.001, alpha))}"
     if p > 0.9995:
         return "> .999"
 

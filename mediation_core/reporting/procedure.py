@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 
 from mediation_core.reporting.markup import Text, rich, verbatim
+from mediation_core.reporting.numbers import alpha_text
 from mediation_core.reporting.wording import Wording, closed, listed
 
 
@@ -136,8 +137,7 @@ def _intervals(say: Wording) -> Iterator[Text]:
         f"{tested} were tested with {say.level} {title} confidence intervals (CIs)"
         f"{draws} and considered significant if the interval excluded zero."
     )
-    alpha = f"{say.alpha:.12f}".strip("0").ljust(3, "0")
-    yield verbatim(f"Tests of coefficients were two-tailed, with α = {alpha}.")
+    yield verbatim(f"Tests of coefficients were two-tailed, with α = {alpha_text(say.alpha)}.")
     sized = not all(math.isnan(size.low) for size in say.details.standardized.values())
     if sized and (title := say.details.standardized_by) != method.title:
         yield verbatim(

@@ -52,16 +52,10 @@ class Wording:
     def __init__(
         self, fit: Results, details: Details, names: Mapping[Hashable, str], decimals: int
     ) -> None:
-        if not isinstance(names, Mapping):
-            raise ValueError(f"names must be a dict from columns to words, not {names!r}.")
         self.fit, self.details, self.model, self.decimals = fit, details, fit.model, decimals
         self.variables = {variable.name: variable for variable in fit.variables}
         known = [*self.model.exogenous, *self.model.terms, *self.variables, fit.design.cluster]
-        self.names = {name: legible(name) for name in known if name is not None}
-        for column, word in names.items():
-            if str(column) not in self.names:
-                raise checks.unknown("column in this model called", column, self.names)
-            self.names[str(column)] = legible(str(word))
+        self.names = {name: legible(word) for name, word in checks.words_for(known, names).items()}
         self.level = f"{100 * fit.level:.10g}%"
         self.alpha = round(1 - fit.level, 15)  # 1 - .95 is a little more than .05
         self.unit = "participant" if fit.design.cluster is None else "observation"
