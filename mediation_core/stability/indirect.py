@@ -1,9 +1,8 @@
 """An indirect effect and its tests: without each row, on a subset of rows, and in resamples."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
 from itertools import combinations
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,14 +16,10 @@ from mediation_core.estimation.samples import Estimates, Samples, draw_keys
 from mediation_core.model.formula import Formula
 from mediation_core.model.system import Arrow, Model
 from mediation_core.stability.least_squares import LeastSquares, verdict
-from mediation_core.stability.leave_one_out import by_strength, describe
+from mediation_core.stability.leave_one_out import RowsLeftOut, by_strength
 from mediation_core.stability.paths import EachLeftOut, Refitted
 from mediation_core.stability.regression import require_deletable, require_testable, warn_of_repeats
 from mediation_core.stability.resampling import batches
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 TESTS = ("joint_significance", "product", "sobel")
 
@@ -108,28 +103,14 @@ class IndirectEffect:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class IndirectInfluence:
+class IndirectInfluence(RowsLeftOut):
     """What each row does to an indirect effect's test. `influence` describes the fields."""
 
     effect: str
     test: str
-    estimate: float
-    p_value: float
-    alpha: float
-    table: pd.DataFrame
-    flags: pd.DataFrame
-    reversers: list[Hashable]
-
-    def plot_p_values(self, *, ax: "Axes | None" = None) -> "Figure":
-        """Draw the p-value without each row, against alpha and the p-value of all rows."""
-        from mediation_core.stability.plots import plot_p_values
-
-        reverses = self.flags["p_value"].to_numpy()
-        return plot_p_values(self.table["p_value"], reverses, self.p_value, self.alpha, ax)
 
     def __repr__(self) -> str:
-        name = f"{self.effect} ({self.test})"
-        return describe(name, self.p_value, self.alpha, self.reversers, len(self.table))
+        return self._describe(f"{self.effect} ({self.test})")
 
 
 def indirect_influence(effect: IndirectEffect, alpha: float) -> IndirectInfluence:

@@ -18,24 +18,15 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Influence:
-    """What each row does to one coefficient's test. `influence` describes the fields."""
+class RowsLeftOut:
+    """What each row does to a test. `influence` describes the fields."""
 
-    term: Hashable
     estimate: float
     p_value: float
     alpha: float
     table: pd.DataFrame
     flags: pd.DataFrame
-    cutoffs: pd.Series
     reversers: list[Hashable]
-    _regression: Regression = field(kw_only=True)
-
-    def plot(self, measure: str = "p_value", *, ax: "Axes | None" = None) -> "Figure":
-        """Draw the data, mark the rows that `measure` flags, and fit with and without them."""
-        from mediation_core.stability.plots import plot_influence
-
-        return plot_influence(self._regression, self.term, self.flags, measure, ax)
 
     def plot_p_values(self, *, ax: "Axes | None" = None) -> "Figure":
         """Draw the p-value without each row, against alpha and the p-value of all rows."""
@@ -44,16 +35,32 @@ class Influence:
         reverses = self.flags["p_value"].to_numpy()
         return plot_p_values(self.table["p_value"], reverses, self.p_value, self.alpha, ax)
 
+    def _describe(self, name: str) -> str:
+        rows, n = self.reversers, len(self.table)
+        outcome = "significant" if self.p_value <= self.alpha else "not significant"
+        finding = f"{name}: p = {self.p_value:.3g}, {outcome} at {self.alpha:g}."
+        if not rows:
+            return f"{finding}\nNone of the {n:,} rows reverses this when left out."
+        listed = ", ".join(map(repr, rows[:10])) + (" and more" if len(rows) > 10 else "")
+        return f"{finding}\nReversers, {len(rows):,} of {n:,} rows: {listed}."
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Influence(RowsLeftOut):
+    """What each row does to one coefficient's test. `influence` describes the fields."""
+
+    term: Hashable
+    cutoffs: pd.Series
+    _regression: Regression = field(kw_only=True)
+
+    def plot(self, measure: str = "p_value", *, ax: "Axes | None" = None) -> "Figure":
+        """Draw the data, mark the rows that `measure` flags, and fit with and without them."""
+        from mediation_core.stability.plots import plot_influence
+
+        return plot_influence(self._regression, self.term, self.flags, measure, ax)
+
     def __repr__(self) -> str:
-        return describe(str(self.term), self.p_value, self.alpha, self.reversers, len(self.table))
-
-
-def describe(name: str, p_value: float, alpha: float, reversers: list[Hashable], n: int) -> str:
-    finding = f"{name}: p = {p_value:.3g}, {'' if p_value <= alpha else 'not '}significant"
-    if not reversers:
-        return f"{finding} at {alpha:g}.\nNone of the {n:,} rows reverses this when left out."
-    listed = ", ".join(map(repr, reversers[:10])) + (" and more" if len(reversers) > 10 else "")
-    return f"{finding} at {alpha:g}.\nReversers, {len(reversers):,} of {n:,} rows: {listed}."
+        return self._describe(str(self.term))
 
 
 def by_strength(reverses: np.ndarray, z: np.ndarray, before: float) -> np.ndarray:
