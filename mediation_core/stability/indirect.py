@@ -10,9 +10,9 @@ from scipy import special
 
 from mediation_core import checks
 from mediation_core.analysis.result import Mediation
-from mediation_core.estimation.effect import Effect
+from mediation_core.estimation.effect import delta_se, value
 from mediation_core.estimation.paths import Paths
-from mediation_core.estimation.samples import Estimates, Samples, draw_keys
+from mediation_core.estimation.samples import Samples, draw_keys
 from mediation_core.model.formula import Formula
 from mediation_core.model.system import Arrow, Model
 from mediation_core.stability.least_squares import LeastSquares, verdict
@@ -66,21 +66,15 @@ class IndirectEffect:
         estimates, p_values = [], []
         for size in batches(n_resamples, len(self.data) ** 2):
             samples = Samples(self.data[None], draw_keys(rng, 1), size, model=self.model)
-            effect = Effect(samples, self.formula)
             # A resample of very few distinct rows can fit perfectly, and so have no test.
             with np.errstate(divide="ignore", invalid="ignore"):
-                outcome = self._tests(
-                    effect.bootstrap[0], effect.bootstrap_se[0], samples.resampled
-                )
+                outcome = self.evaluate(samples.resampled)
             estimates.append(outcome.estimate)
             p_values.append(outcome.p_values[self.test])
         return np.concatenate(estimates), np.concatenate(p_values)
 
     def evaluate(self, paths: Paths) -> Outcome:
-        effect = Effect(Estimates(paths, None, 0, np.empty(0)), self.formula)
-        return self._tests(effect.estimate, effect.se, paths)
-
-    def _tests(self, estimate: np.ndarray, se: np.ndarray, paths: Paths) -> Outcome:
+        estimate, se = value(self.formula, paths).ravel(), delta_se(self.formula, paths).ravel()
         p_values = {"sobel": 2 * special.ndtr(-np.abs(estimate / se))}
         statistics = {"sobel": estimate / se}
         if len(self.formula.routes) > 1:
