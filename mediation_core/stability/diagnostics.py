@@ -180,7 +180,7 @@ def replication_probability(
 
 def _subject(
     model: Any, term: Hashable | None, effect: str | None, test: str | None
-) -> greedy.Coefficient | indirect.IndirectEffect:
+) -> greedy.Finding:
     if isinstance(model, Mediation):
         if term is not None:
             raise ValueError("term= is for a regression. Name an indirect effect with effect=.")

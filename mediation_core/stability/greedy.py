@@ -2,41 +2,20 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from mediation_core.stability.indirect import IndirectEffect
 from mediation_core.stability.least_squares import TIE_DIGITS, LeastSquares, verdict
 from mediation_core.stability.regression import Regression
 
 
-class Finding(Protocol):
-    """An estimate and its test, on any subset of the rows."""
-
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def labels(self) -> pd.Index: ...
-
-    @property
-    def fits(self) -> list[LeastSquares]:
-        """The regressions that it rests on, fitted to all rows."""
-
-    def refit(self, keep: np.ndarray) -> tuple[float, float]:
-        """The estimate and its p-value."""
-
-    def statistics_without(self, keep: np.ndarray) -> list[np.ndarray]:
-        """Test statistics without each row, signed as the estimate; NaN if it cannot be spared.
-
-        The first is the test's own. Any others belong to single paths, since weakening just
-        one of them is often the shortest way.
-        """
-
-
 @dataclass(frozen=True)
 class Coefficient:
+    """A regression's estimate and its test, on any subset of the rows."""
+
     regression: Regression
     column: int
 
@@ -50,15 +29,21 @@ class Coefficient:
 
     @property
     def fits(self) -> list[LeastSquares]:
+        """The regressions that it rests on, fitted to all rows."""
         return [self.regression.fit]
 
     def refit(self, keep: np.ndarray) -> tuple[float, float]:
+        """The estimate and its p-value."""
         fit = self.regression.refit(keep)
         return float(fit.coefficients[self.column]), fit.p_value(self.column)
 
     def statistics_without(self, keep: np.ndarray) -> list[np.ndarray]:
+        """The t without each row; NaN if it cannot be spared."""
         estimate, se = self.regression.refit(keep).without(self.column)
         return [estimate / se]
+
+
+Finding = Coefficient | IndirectEffect  # the search asks the same of both
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -107,23 +92,22 @@ def search(finding: Finding, alpha: float, max_size: int) -> ReversalSet:
         plans = [(0, nearer), (0, -nearer)]
 
     limit = min(max_size, min(fit.df for fit in finding.fits) - 1)
-    best: list[Step] | None = None
+    best: list[Step] = []
     found = False
     for statistic, direction in plans:
         steps, reversed_ = _descend(finding, statistic, direction, before, alpha, limit)
         if reversed_:
             steps = _prune(finding, steps, before, alpha)
             best, found, limit = steps, True, len(steps) - 1
-        elif best is None:
+        elif not best:
             best = steps
-    steps = best or []
-    rows = finding.labels[[step.row for step in steps]].tolist()
+    rows = finding.labels[[step.row for step in best]].tolist()
     path = {
         "row": pd.array([None, *rows], dtype=object),
-        "estimate": [estimate, *(step.estimate for step in steps)],
-        "p_value": [p_value, *(step.p_value for step in steps)],
+        "estimate": [estimate, *(step.estimate for step in best)],
+        "p_value": [p_value, *(step.p_value for step in best)],
     }
-    removed = pd.RangeIndex(len(steps) + 1, name="removed")
+    removed = pd.RangeIndex(len(best) + 1, name="removed")
     return ReversalSet(finding.name, n, found, rows if found else [], pd.DataFrame(path, removed))
 
 

@@ -58,6 +58,11 @@ class IndirectEffect:
         return float(outcome.estimate[0]), float(outcome.p_values[self.test][0])
 
     def statistics_without(self, keep: np.ndarray) -> list[np.ndarray]:
+        """Test statistics without each row, signed as the estimate; NaN if it cannot be spared.
+
+        The first is the test's own. Any others belong to single paths, since weakening just
+        one of them is often the shortest way to a reversal.
+        """
         outcome = self.evaluate(EachLeftOut(self.data[:, keep]))
         return [outcome.statistics[self.test], *outcome.path_statistics]
 
