@@ -6,9 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from mediation_core import PathPopulation
-from mediation_core.simulation.checkpoint import Checkpoint
 from mediation_core.simulation.design import conditions_of, plan_of
-from mediation_core.simulation.engine import tabulate
+from mediation_core.studies.running import run_design
 from mediation_core.studies.store import once
 
 METHODS = ["joint_significance", "sobel", "monte_carlo", "percentile", "bc"]
@@ -35,9 +34,7 @@ def run(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
         for scenario, (*_, sizes) in SCENARIOS.items()
         for condition in conditions_of(population(scenario), sizes)
     ]
-    plan = plan_of(METHODS, 0.95, n_reps, N_RESAMPLES, seed)
-    store = Checkpoint(folder, conditions, plan) if folder else None
-    return tabulate(conditions, plan, store=store)
+    return run_design(conditions, plan_of(METHODS, 0.95, n_reps, N_RESAMPLES, seed), folder)
 
 
 @once

@@ -13,9 +13,8 @@ import numpy as np
 import pandas as pd
 
 from mediation_core.estimation.choice import Fitting
-from mediation_core.simulation.checkpoint import Checkpoint
 from mediation_core.simulation.design import Condition, plan_of
-from mediation_core.simulation.engine import tabulate
+from mediation_core.studies.running import run_design
 from mediation_core.studies.store import once
 
 CLUSTERS = (5, 10, 20, 30, 40, 50, 100)
@@ -83,8 +82,8 @@ def conditions(numbers: Iterable[int] = CLUSTERS) -> list[Condition]:
 def run(
     n_reps: int, seed: int, folder: Path | None = None, *, numbers: Iterable[int] = CLUSTERS
 ) -> pd.DataFrame:
-    chosen, plan = conditions(numbers), plan_of(METHODS, 0.95, n_reps, N_RESAMPLES, seed)
-    return tabulate(chosen, plan, store=Checkpoint(folder, chosen, plan) if folder else None)
+    plan = plan_of(METHODS, 0.95, n_reps, N_RESAMPLES, seed)
+    return run_design(conditions(numbers), plan, folder)
 
 
 @once

@@ -11,9 +11,8 @@ from mediation_core.estimation.choice import Fitting
 from mediation_core.estimation.effect import Effect
 from mediation_core.estimation.samples import Samples
 from mediation_core.intervals.percentile import percentile
-from mediation_core.simulation.checkpoint import Checkpoint
 from mediation_core.simulation.design import Condition, Methods, plan_of
-from mediation_core.simulation.engine import tabulate
+from mediation_core.studies.running import run_design
 from mediation_core.studies.store import once
 
 N, SHARE_MISSING, N_RESAMPLES = 100, 0.4, 599
@@ -77,8 +76,7 @@ def run(
 ) -> pd.DataFrame:
     chosen = [c for c in conditions() if c.columns["scenario"] in only]
     methods: Methods = ["joint_significance", "product", "percentile", "bc", after_dropping]
-    plan = plan_of(methods, 0.95, n_reps, N_RESAMPLES, seed)
-    return tabulate(chosen, plan, store=Checkpoint(folder, chosen, plan) if folder else None)
+    return run_design(chosen, plan_of(methods, 0.95, n_reps, N_RESAMPLES, seed), folder)
 
 
 @once

@@ -10,13 +10,11 @@ import numpy as np
 import pandas as pd
 
 from mediation_core import Effect, PathPopulation
-from mediation_core.estimation.choice import Fitting
 from mediation_core.intervals.percentile import percentile
 from mediation_core.model.formula import Formula
 from mediation_core.population.generator import Generator
-from mediation_core.simulation.checkpoint import Checkpoint
 from mediation_core.simulation.design import Condition, conditions_of, plan_of
-from mediation_core.simulation.engine import tabulate
+from mediation_core.studies.running import run_design
 from mediation_core.studies.store import once
 
 INDEX = "index: x -> m -> y by w"
@@ -31,7 +29,6 @@ MODELS, ERRORS = (7, 14), ("normal", "skewed", "heteroscedastic")
 INDEX_PATHS = {"no interaction": (0.0, 0.59), "no other path": (0.59, 0.0), "real": (0.26, 0.26)}
 INDEX_SIZES = (50, 200)
 METHODS = ["sobel", "joint_significance", "product", "percentile", "bc"]
-WITH_HC3 = {"joint_hc3": "joint_significance", "product_hc3": "product"}
 
 
 def moderated(
@@ -68,7 +65,7 @@ def run_false_claims(
         conditions += _named(conditions_of(population, sizes, INDEX), f"a = {a}")
     formulas = [conditions_of(population, 50, at={"w": w})[0].formula for w in PROBES]
     methods = {"here_not_there": partial(here_not_there, formulas), "percentile": "percentile"}
-    return tabulate(conditions, plan_of(methods, 0.95, n_reps, N_RESAMPLES, seed))
+    return run_design(conditions, plan_of(methods, 0.95, n_reps, N_RESAMPLES, seed))
 
 
 @once
@@ -81,12 +78,8 @@ def run_index_intervals(
     n_reps: int, seed: int, folder: Path | None = None, *, sizes: Sequence[int] = INDEX_SIZES
 ) -> pd.DataFrame:
     """Every method sees the same samples. A scenario is named "model, errors, paths"."""
-    conditions = index_conditions(sizes)
-    robust = [replace(condition, fitting=Fitting(robust=True)) for condition in conditions]
     plan = plan_of(METHODS, 0.95, n_reps, N_RESAMPLES, seed)
-    store = Checkpoint(folder, conditions, plan) if folder else None
-    with_hc3 = replace(plan, methods=dict(WITH_HC3))
-    return pd.concat([tabulate(conditions, plan, store=store), tabulate(robust, with_hc3)])
+    return run_design(index_conditions(sizes), plan, folder, with_hc3=True)
 
 
 def index_conditions(sizes: Sequence[int]) -> list[Condition]:

@@ -1,7 +1,6 @@
 """Beyond the thesis: power at equal Type I error, and data that are not normal."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +8,11 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from mediation_core import Population, checks
-from mediation_core.estimation.choice import Fitting
 from mediation_core.intervals.table import INTERVALS
-from mediation_core.simulation.checkpoint import Checkpoint
-from mediation_core.simulation.design import Condition, Plan, conditions_of, plan_of
-from mediation_core.simulation.engine import tabulate
+from mediation_core.simulation.design import conditions_of, plan_of
 from mediation_core.studies.chen.design import POPULATIONS, SEEDS
 from mediation_core.studies.chen.methods import N_RESAMPLES
+from mediation_core.studies.running import WITH_HC3, run_design
 from mediation_core.studies.store import once
 
 SMALL_SIZES, ALL_SIZES = (50, 100), (25, 50, 100, 200, 500, 1000)
@@ -33,7 +30,6 @@ SCENARIOS: dict[str, dict] = {
 }
 SCENARIO_PATHS = [(0.0, 0.39), (0.39, 0.0), (0.26, 0.26)]
 SCENARIO_SIZES, SCENARIO_REPS = (50, 200), 1000
-WITH_HC3 = {"joint_hc3": "joint_significance", "product_hc3": "product"}
 
 
 @once
@@ -52,7 +48,7 @@ def run_by_alpha(
     batches = []
     for batch in range(BATCHES):
         plan = plan_of(CONTENDERS, levels, n_reps // BATCHES, N_RESAMPLES, checks.seed_of(rng))
-        table = _tabulate(conditions, plan, folder and folder / str(batch), with_hc3)
+        table = run_design(conditions, plan, folder and folder / str(batch), with_hc3=with_hc3)
         batches.append(table.assign(batch=batch, alpha=(1 - table["level"]).round(6)))
     return pd.concat(batches)[["batch", "a", "b", "n", "method", "alpha", "n_reps", "rejection"]]
 
@@ -127,7 +123,7 @@ def run_off_normal(
     tables = []
     for scenario, options in SCENARIOS.items():
         conditions = conditions_of([Population(a, b, **options) for a, b in paths], SCENARIO_SIZES)
-        table = _tabulate(conditions, plan, folder and folder / scenario, with_hc3=True)
+        table = run_design(conditions, plan, folder and folder / scenario, with_hc3=True)
         tables.append(table.assign(scenario=scenario))
     return pd.concat(tables)
 
@@ -139,20 +135,5 @@ def hc3_in_both_designs() -> pd.DataFrame:
 
 
 def run_with_hc3(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
-    conditions = [
-        replace(c, fitting=Fitting(robust=True)) for c in conditions_of(POPULATIONS, ALL_SIZES)
-    ]
-    plan = plan_of(WITH_HC3, 0.95, n_reps, N_RESAMPLES, seed)
-    return _tabulate(conditions, plan, folder, with_hc3=False)
-
-
-def _tabulate(
-    conditions: list[Condition], plan: Plan, folder: Path | None, with_hc3: bool
-) -> pd.DataFrame:
-    table = tabulate(
-        conditions, plan, store=Checkpoint(folder, conditions, plan) if folder else None
-    )
-    if not with_hc3:
-        return table
-    robust = [replace(condition, fitting=Fitting(robust=True)) for condition in conditions]
-    return pd.concat([table, tabulate(robust, replace(plan, methods=dict(WITH_HC3)))])
+    conditions = conditions_of(POPULATIONS, ALL_SIZES, se="hc3")
+    return run_design(conditions, plan_of(WITH_HC3, 0.95, n_reps, N_RESAMPLES, seed), folder)

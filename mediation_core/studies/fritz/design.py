@@ -5,9 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from mediation_core import Population
-from mediation_core.simulation.checkpoint import Checkpoint
 from mediation_core.simulation.design import conditions_of, plan_of
-from mediation_core.simulation.engine import tabulate
+from mediation_core.studies.running import run_design
 from mediation_core.studies.store import once
 
 N_RESAMPLES, SEED = 2000, 2007
@@ -41,8 +40,7 @@ def run(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
             for condition in conditions_of(Population(a, b), sizes_around(sizes))
         ]
         plan = plan_of(methods, 0.95, times * n_reps, N_RESAMPLES, seed + place)
-        store = Checkpoint(folder / methods[0], conditions, plan) if folder else None
-        tables.append(tabulate(conditions, plan, store=store))
+        tables.append(run_design(conditions, plan, folder and folder / methods[0]))
     return pd.concat(tables)[["a", "b", "n", "method", "level", "n_reps", "failed", "rejection"]]
 
 
