@@ -1,7 +1,7 @@
 """The published design: 16 pairs of paths at 4 sample sizes, 1,000 samples of each."""
 
 import functools
-import os
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -51,11 +51,6 @@ def replications() -> pd.DataFrame:
     return _replications()
 
 
-def full(folder: str | os.PathLike, *, n_reps: int = N_REPS) -> pd.DataFrame:
-    """T3, as published and repaired, at the published size. It resumes from `folder`."""
-    return run_nested(n_reps, SEEDS["published design"], folder)
-
-
 def run(n_reps: int = N_REPS) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Everything but T3, on shared samples: a table by condition and a table by sample."""
     chosen = _unnested_methods()
@@ -80,12 +75,21 @@ def run(n_reps: int = N_REPS) -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.concat(tables, ignore_index=True), pd.concat(samples, ignore_index=True)
 
 
-def run_pooled(n_reps: int, seed: int, folder: str | os.PathLike | None = None) -> pd.DataFrame:
+def run_pooled(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
     """The table by condition alone, at any size. The method "z0" has a `width` of z0 + Z0_FLOOR."""
+    return _simulate(_unnested_methods() | {"z0": _z0_as_width}, n_reps, seed, folder)
+
+
+def run_nested(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
+    """T3, as published and repaired. It resumes from `folder`."""
+    return _simulate(methods.NESTED, n_reps, seed, folder)
+
+
+def _simulate(chosen: methods.Methods, n_reps: int, seed: int, folder: Path | None) -> pd.DataFrame:
     return simulate(
         POPULATIONS,
         n=SIZES,
-        methods=_unnested_methods() | {"z0": _z0_as_width},
+        methods=chosen,
         n_reps=n_reps,
         n_resamples=N_RESAMPLES,
         rng=seed,
@@ -115,18 +119,6 @@ def _replications() -> pd.DataFrame:
 @once
 def _nested() -> pd.DataFrame:
     return run_nested(NESTED_REPS, SEEDS["published design"])
-
-
-def run_nested(n_reps: int, seed: int, folder: str | os.PathLike | None = None) -> pd.DataFrame:
-    return simulate(
-        POPULATIONS,
-        n=SIZES,
-        methods=methods.NESTED,
-        n_reps=n_reps,
-        n_resamples=N_RESAMPLES,
-        rng=seed,
-        checkpoint=folder,
-    )
 
 
 # The runner keeps each sample's limits, so a statistic travels as an interval of no width.
