@@ -1,5 +1,6 @@
 """The designs of the two studies."""
 
+from functools import partial
 from itertools import combinations_with_replacement, product
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,7 @@ STUDY_2: dict[str, Any] = {
     "n_resamples": 1000,
     "rng": SEEDS["Study 2"],
 }
+_as_study_1, _as_study_2 = partial(simulate, **STUDY_1), partial(simulate, **STUDY_2)
 
 
 def run_study_1(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
@@ -54,34 +56,28 @@ def run_study_1(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFr
     printed = [Population(a, b) for a, b in PRINTED]
     others = [population for population in STUDY_1["populations"] if population not in printed]
     extended = _by_name(*STUDY_1["methods"], "product") | readings.IN_STUDY_1
-    parts: dict[str, dict[str, Any]] = {
-        "printed": {"populations": printed, "methods": extended, "n_reps": n_reps, "rng": seed},
-        "others": {"populations": others, "n_reps": n_reps, "rng": seed},
-    }
-    return pd.concat(
-        simulate(**STUDY_1 | part, checkpoint=folder and folder / name)
-        for name, part in parts.items()
-    )
+    run = partial(_as_study_1, n_reps=n_reps, rng=seed)
+    first = run(populations=printed, methods=extended, checkpoint=folder and folder / "printed")
+    return pd.concat([first, run(populations=others, checkpoint=folder and folder / "others")])
 
 
 def run_study_2(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
     """Every method of the library, and the interpretations. All see the same samples."""
     methods = _by_name(*INTERVALS, "joint_significance") | readings.IN_STUDY_2
     methods["hall_for_a_mean"] = hall_for_a_mean
-    changes: dict[str, Any] = {"methods": methods, "n_reps": n_reps, "rng": seed}
-    return simulate(**STUDY_2 | changes, checkpoint=folder)
+    return _as_study_2(methods=methods, n_reps=n_reps, rng=seed, checkpoint=folder)
 
 
 def run_risky_nulls(n_reps: int, seed: int, folder: Path | None = None) -> pd.DataFrame:
     """The nulls of Study 2 in which the article found BC's Type I error too high."""
-    changes: dict[str, Any] = {
-        "populations": [Population(0.0, 0.39), Population(0.0, 0.59)],
-        "methods": ["percentile", "bc"],
-        "levels": [0.95],
-        "n_reps": n_reps,
-        "rng": seed,
-    }
-    return simulate(**STUDY_2 | changes, checkpoint=folder)
+    return _as_study_2(
+        populations=[Population(0.0, 0.39), Population(0.0, 0.59)],
+        methods=["percentile", "bc"],
+        levels=[0.95],
+        n_reps=n_reps,
+        rng=seed,
+        checkpoint=folder,
+    )
 
 
 @once
