@@ -16,7 +16,7 @@ from mediation_core.estimation.samples import Samples, draw_keys
 from mediation_core.model.formula import Formula
 from mediation_core.model.system import Arrow, Model
 from mediation_core.stability.least_squares import LeastSquares, verdict
-from mediation_core.stability.leave_one_out import RowsLeftOut, by_strength
+from mediation_core.stability.leave_one_out import RowsLeftOut, by_strength, describe
 from mediation_core.stability.paths import EachLeftOut, Refitted
 from mediation_core.stability.regression import require_deletable, require_testable, warn_of_repeats
 from mediation_core.stability.resampling import batches
@@ -109,7 +109,7 @@ class IndirectInfluence(RowsLeftOut):
     test: str
 
     def __repr__(self) -> str:
-        return self._describe(f"{self.effect} ({self.test})")
+        return describe(f"{self.effect} ({self.test})", self)
 
 
 def indirect_influence(effect: IndirectEffect, alpha: float) -> IndirectInfluence:

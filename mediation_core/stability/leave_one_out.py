@@ -35,15 +35,6 @@ class RowsLeftOut:
         reverses = self.flags["p_value"].to_numpy()
         return plot_p_values(self.table["p_value"], reverses, self.p_value, self.alpha, ax)
 
-    def _describe(self, name: str) -> str:
-        rows, n = self.reversers, len(self.table)
-        outcome = "significant" if self.p_value <= self.alpha else "not significant"
-        finding = f"{name}: p = {self.p_value:.3g}, {outcome} at {self.alpha:g}."
-        if not rows:
-            return f"{finding}\nNone of the {n:,} rows reverses this when left out."
-        listed = ", ".join(map(repr, rows[:10])) + (" and more" if len(rows) > 10 else "")
-        return f"{finding}\nReversers, {len(rows):,} of {n:,} rows: {listed}."
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Influence(RowsLeftOut):
@@ -60,7 +51,17 @@ class Influence(RowsLeftOut):
         return plot_influence(self._regression, self.term, self.flags, measure, ax)
 
     def __repr__(self) -> str:
-        return self._describe(str(self.term))
+        return describe(str(self.term), self)
+
+
+def describe(name: str, found: RowsLeftOut) -> str:
+    rows, n = found.reversers, len(found.table)
+    outcome = "significant" if found.p_value <= found.alpha else "not significant"
+    finding = f"{name}: p = {found.p_value:.3g}, {outcome} at {found.alpha:g}."
+    if not rows:
+        return f"{finding}\nNone of the {n:,} rows reverses this when left out."
+    listed = ", ".join(map(repr, rows[:10])) + (" and more" if len(rows) > 10 else "")
+    return f"{finding}\nReversers, {len(rows):,} of {n:,} rows: {listed}."
 
 
 def by_strength(reverses: np.ndarray, z: np.ndarray, before: float) -> np.ndarray:
