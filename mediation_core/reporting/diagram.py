@@ -1,7 +1,5 @@
 """The path diagram of a mediation model, drawn to the size its names and labels need."""
 
-from __future__ import annotations
-
 import textwrap
 
 import matplotlib.pyplot as plt

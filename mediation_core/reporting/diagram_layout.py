@@ -3,8 +3,6 @@
 The boxes come in order: causes, mediators, outcomes, and then moderators.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

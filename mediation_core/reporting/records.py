@@ -78,10 +78,6 @@ class Line:
     def label(self) -> str:
         return self.entry.label
 
-    @property
-    def excludes_zero(self) -> bool:
-        return self.low > 0 or self.high < 0
-
 
 @dataclass(frozen=True)
 class Curve:
@@ -135,7 +131,3 @@ class Results:
     effect_size: tuple[str, float] | None  # "partial" or "complete", and the indirect effect so
     cautions: list[str]
     advice: list[str]  # to the analyst, which draws no warning
-
-    @property
-    def in_series(self) -> bool:
-        return max(map(len, self.model.chains)) > 3
