@@ -20,14 +20,14 @@ def model(say: Wording) -> Iterator[Text]:
     )
     steps = dict.fromkeys(step for chain in found.chains for step in itertools.pairwise(chain))
     moderating: dict[tuple[str, ...], list[str]] = {}
-    for w in found.moderators:
+    for w in found.causes if found.contrast else found.moderators:  # in X × M, X moderates
         paths = tuple(
             f"from {say.names[source]} to {say.names[target]}"
             for source, target in sorted(steps, key=lambda step: found.position(step[1]))
             if w in itertools.chain(*found.moderation(source, target))
         )
         moderating.setdefault(paths, []).append(w)
-    moderating.pop((), None)  # it multiplies only a covariate
+    moderating.pop((), None)  # natural effects without that product
     for paths, names in moderating.items():
         yield verbatim(
             f"The path{'s' * (len(paths) > 1)} {listed(paths)} "
@@ -39,11 +39,6 @@ def model(say: Wording) -> Iterator[Text]:
         if (x, y) not in steps
     ]:
         yield verbatim(f"The model had no direct path {listed(absent, 'or')}.")
-    if found.contrast and found.products:
-        m, y = say.all_of(found.mediators), say.all_of(found.outcomes)
-        yield verbatim(
-            f"The path from {m} to {y} was allowed to vary with {say.all_of(found.causes)}."
-        )
     for x in found.causes if not found.contrast else ():
         if groups := found.groups.get(x):
             reference, *others = map(say.value, groups)
