@@ -132,18 +132,13 @@ def _sentence(say: Wording, subject: str, line: Line, figures: Text) -> Text:
 
 
 def _meaning(say: Wording, entry: Entry, sign: float) -> str:
-    model, pair, falling = say.model, say.compared(say.model.columns[entry.x][0]), False
-    if model.contrast and pair:
-        pair = model.contrast
-    elif model.contrast:
-        falling = float(model.contrast[1]) < float(model.contrast[0])
-    way = "overall"
+    model, way = say.model, "overall"
     if entry.kind != "total" and len(entry.chains) > 1:
         way = "through the mediators together"
     elif entry.kind != "total":
         held = f"with the mediator{'s' * (len(model.mediators) > 1)} held constant"
         way = f"through {say.route(entry)}" if len(next(iter(entry.chains))) > 2 else held
-    return f"{way}, {say.direction(entry.x, entry.outcome, sign, pair, falling)}"
+    return f"{way}, {say.direction(entry.x, entry.outcome, sign, model.contrast)}"
 
 
 def _index(say: Wording, line: Line, of: str) -> str:

@@ -64,8 +64,7 @@ def _prose(say: Wording, fit: Fit) -> Iterator[Text]:
         key, every = (slope.column, fit.outcome), say.details.conditional_paths
         if varying := [s for s in every if (s.column, s.outcome) == key]:
             subject = f"The path from {say.column(slope.column)} to {name}"
-            pair = say.compared(model.columns[slope.column][0])
-            yield at_each_place(say, subject, varying, partial(say.direction, *key, pair=pair))
+            yield at_each_place(say, subject, varying, partial(say.direction, *key))
         else:
             yield _path(say, slope)
 
@@ -100,8 +99,7 @@ def _path(say: Wording, slope: Slope) -> Text:
     if others := [name for name in others if name not in model.covariates]:
         held = say.all_of(others) if len(others) < 3 else "the other predictors"
     if is_significant(slope):
-        pair = say.compared(factor)
-        clause = say.direction(slope.column, slope.outcome, slope.estimate, pair)
+        clause = say.direction(slope.column, slope.outcome, slope.estimate)
         words = f"With {held} held constant, {clause}" if held else capital(clause)
     else:
         words = f"The path from {say.column(slope.column)} to {say.names[slope.outcome]}"

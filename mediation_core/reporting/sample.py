@@ -108,7 +108,7 @@ def _correlation_note(say: Wording, described: Descriptives) -> Text:
         notes.append(rich("Each statistic uses all the values observed for it."))
     else:
         notes.append(rich("*N* = {n}.", n=f"{say.fit.n:,}"))
-    if any(f.group is not None or f.variable in say.model.links for f in described.correlated):
+    if any(map(say.compared, described.correlated)):
         notes.append(rich("Of two groups, the first named is coded 1 and the second 0."))
     if design.cluster is not None:
         notes.append(rich("The correlations ignore the clusters and were not tested."))
@@ -133,22 +133,17 @@ def _by_group(say: Wording, described: Descriptives) -> Iterator[Table]:
         columns[""] = rich("*n* (%)"), described.overall
 
     def label(factor: Factor) -> str:
-        name, group = factor
-        if name in say.model.links:
-            group = list(say.variables[name].sizes)[1]
-        return say.names[name] + f": {group}" * (group is not None)
-
-    def is_counted(factor: Factor) -> bool:
-        return factor.group is not None or factor.variable in say.model.links
+        group = say.group(factor)
+        return say.names[factor.variable] + f": {group}" * (group is not None)
 
     def cell(factor: Factor, spread: Spread) -> str:
         if math.isnan(spread.mean):
             return numbers.BLANK
-        if is_counted(factor):
+        if say.compared(factor):
             return f"{round(spread.n * spread.mean):,} ({numbers.percent(spread.mean)})"
         return "{} ({})".format(*numbers.alike(spread[1:], say.decimals))
 
-    counts = ", or *n* (%) for a category" * any(map(is_counted, factors))
+    counts = ", or *n* (%) for a category" * any(map(say.compared, factors))
     for start in range(0, len(columns) if factors else 0, GROUPS_ACROSS):
         heads, shown = zip(*list(columns.values())[start : start + GROUPS_ACROSS], strict=True)
         rows = [[*map(verbatim, [label(f), *(cell(f, s[f]) for s in shown)])] for f in factors]

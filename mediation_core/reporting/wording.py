@@ -87,25 +87,24 @@ class Wording:
         parts = [f"{self.names[name]} {verb} {self.value(value)}" for name, value in at.items()]
         return ", ".join(parts) if verb == "=" else listed(parts)
 
-    def compared(self, factor: Factor) -> tuple[Value, Value] | None:
+    def group(self, factor: Factor) -> str | None:
+        """The group that its column codes as 1. A quantity has none."""
+        if factor.variable in self.model.links:
+            return list(self.variables[factor.variable].sizes)[1]
+        return factor.group
+
+    def compared(self, factor: Factor) -> tuple[str, str] | None:
         """The two groups whose difference is this factor's slope, the reference first."""
-        variable, group = factor
-        if group is not None:
-            return self.model.groups[variable][0], group
-        if variable in self.model.links:
-            low, high = self.variables[variable].sizes
-            return low, high
-        return self.details.two_valued.get(variable)
+        if (group := self.group(factor)) is None:
+            return None
+        return next(iter(self.variables[factor.variable].sizes)), group
 
     def has_groups(self, variable: str) -> bool:
         return variable in self.model.groups or variable in self.details.two_valued
 
     def factor(self, factor: Factor) -> str:
-        name, group = self.names[factor.variable], factor.group
-        if group is None and factor.variable not in self.model.links:
-            return name
-        reference, *others = self.variables[factor.variable].sizes
-        return f"{name} ({others[0] if group is None else group} vs. {reference})"
+        name, pair = self.names[factor.variable], self.compared(factor)
+        return f"{name} ({pair[1]} vs. {pair[0]})" if pair else name
 
     def column(self, i: int) -> str:
         return (
@@ -118,26 +117,21 @@ class Wording:
 
     def more(self, outcome: str, sign: float) -> str:
         words, name = "higher" if sign > 0 else "lower", self.names[outcome]
-        if outcome not in self.model.links:
+        if (event := self.group(Factor(outcome))) is None:
             return f"{words} {name}"
-        event = list(self.variables[outcome].sizes)[1]
         on = "" if event.lower() in PLAIN_EVENTS else f"{self.value(event)} on "
         return f"a {words} probability of {on}{name}"
 
     def direction(
-        self,
-        column: int,
-        outcome: str,
-        sign: float,
-        pair: tuple[Value, Value] | None,
-        falling: bool = False,
+        self, column: int, outcome: str, sign: float, contrast: tuple[Value, Value] | None = None
     ) -> str:
         """A clause that says which way an effect goes, and not that it is a cause."""
-        source = self.model.variable(column)
+        (factor,), source = self.model.columns[column], self.model.variable(column)
+        pair = self.compared(factor) or self.details.two_valued.get(source)
         if pair is None:
-            way = "lower" if falling else "higher"
+            way = "lower" if contrast and float(contrast[1]) < float(contrast[0]) else "higher"
             return f"{way} {self.names[source]} predicted {self.more(outcome, sign)}"
-        other, reference = self.groups(source, pair)
+        other, reference = self.groups(source, contrast or pair)
         return f"{other} had {self.more(outcome, sign)} than {reference}"
 
     def route(self, entry: Entry, which: int = 0) -> str:
