@@ -2,33 +2,34 @@
 
 import io
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from mediation_core.model.system import Model
-from mediation_core.reporting.markup import Span, Text
+from mediation_core.reporting.markup import Span, Text, Words, joined
 from mediation_core.reporting.records import Path
 
 ADVICE_TITLE = "Notes for the analyst (not part of the results)"
+FIGURE_TITLE = "Path Diagram of the Mediation Model"
 DPI = 200
 
-Row = list[Text]
+Row = list[str]
 
 
 @dataclass(frozen=True)
 class Panel:
     """Rows of a table, with a line across all its columns above them and one below."""
 
-    heading: Text
+    heading: str
     rows: list[Row]
-    footing: Text = field(default_factory=list)
+    footing: Words = ""
 
 
 @dataclass(frozen=True)
 class Table:
-    title: Text
-    head: Row
+    title: str
+    head: list[Words]
     panels: list[Panel]
-    note: Text = field(default_factory=list)
+    note: Words = ""
 
     @property
     def rows(self) -> list[Row]:
@@ -47,26 +48,14 @@ class Tables:
         first, last = (Span(str(number), is_table=True) for number in (start, len(self.added)))
         if first == last:
             return [Span("Table "), first]
-        return [
-            Span("Tables "),
-            first,
-            Span(" and " if len(self.added) == start + 1 else " to "),
-            last,
-        ]
-
-
-@dataclass(frozen=True)
-class Section:
-    heading: str
-    paragraphs: list[Text]
+        link = "and" if len(self.added) == start + 1 else "to"
+        return [Span("Tables "), first, Span(f" {link} "), last]
 
 
 @dataclass(frozen=True)
 class Diagram:
     """Figure 1. It is drawn only for the formats that can hold it, and only they mention it."""
 
-    title: Text
-    mention: Text
     model: Model
     paths: list[Path]
     names: dict
@@ -91,12 +80,12 @@ class Diagram:
 
 @dataclass(frozen=True)
 class Document:
-    sections: list[Section]
+    sections: dict[str, list[Text]]  # the paragraphs under each heading
     tables: list[Table]  # numbered from 1
     diagram: Diagram
-    advice: list[Text]
+    advice: list[str]
 
-    def sections_with_figure(self) -> list[Section]:
-        first, *others = self.sections
-        opening, *rest = first.paragraphs
-        return [Section(first.heading, [opening + self.diagram.mention, *rest]), *others]
+    def sections_with_figure(self) -> dict[str, list[Text]]:
+        heading, (opening, *rest) = next(iter(self.sections.items()))
+        mention = joined([opening, "The model is shown in Figure 1."])
+        return self.sections | {heading: [mention, *rest]}

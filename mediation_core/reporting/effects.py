@@ -5,7 +5,7 @@ import math
 
 from mediation_core.reporting import numbers
 from mediation_core.reporting.document import Panel, Row, Table
-from mediation_core.reporting.markup import rich, verbatim
+from mediation_core.reporting.markup import rich
 from mediation_core.reporting.records import Line
 from mediation_core.reporting.wording import Wording, capital, listed
 
@@ -70,14 +70,13 @@ def table(say: Wording) -> Table:
             cells += say.with_limits([ratio.estimate, ratio.low, ratio.high], 1)
         size = say.standardized(line)
         cells += say.size(size) if size else [numbers.BLANK] * 2
-        return [*map(verbatim, cells[: len(head)])]
+        return cells[: len(head)]
 
     if fit.natural:
         ratios = dict(enumerate(fit.odds_ratios))
         names = {i: capital(name.removesuffix(" effect")) for i, name in natural_names(say).items()}
-        panels = [
-            Panel([], [row(name, fit.natural[i], ratios.get(i)) for i, name in names.items()])
-        ]
+        rows = [row(name, fit.natural[i], ratios.get(i)) for i, name in names.items()]
+        panels = [Panel("", rows)]
     else:
         blocks, panels = by_cause_and_outcome(say), []
         for (x, y), lines in blocks.items():
@@ -85,10 +84,10 @@ def table(say: Wording) -> Table:
             for varying, own in itertools.groupby(lines, lambda i: label(say, i) * bool(i.at)):
                 rows = [row(say.place(i.at, "=") if i.at else label(say, i), i) for i in own]
                 heading = ": ".join(ends + [varying] * bool(varying))
-                panels.append(Panel(verbatim(heading) * bool(heading), rows))
+                panels.append(Panel(heading, rows))
     title = "Natural Effects" if fit.natural else "Indirect and Direct Effects"
     title += " in Percentage Points" * say.in_points
-    return Table(verbatim(title), [*map(rich, head)], panels, rich(_note(say)))
+    return Table(title, [*map(rich, head)], panels, rich(_note(say)))
 
 
 def _note(say: Wording) -> str:

@@ -7,7 +7,7 @@ from functools import partial
 
 from mediation_core.model.catalogue import Entry
 from mediation_core.reporting import effects, numbers
-from mediation_core.reporting.markup import Text, joined, rich, verbatim
+from mediation_core.reporting.markup import Text, Words, joined, rich, verbatim
 from mediation_core.reporting.records import Curve, Line
 from mediation_core.reporting.regressions import at_each_place
 from mediation_core.reporting.wording import (
@@ -30,14 +30,14 @@ PLURALS = {
 }
 
 
-def paragraphs(say: Wording) -> Iterator[list[Text]]:
+def paragraphs(say: Wording) -> Iterator[list[Words]]:
     if say.fit.natural:
         yield list(_natural(say))
         return
     blocks = effects.by_cause_and_outcome(say)
     for (x, y), lines in blocks.items():
         of = f" of {say.column(x)} on {say.names[y]}"
-        sentences: list[Text] = []
+        sentences: list[Words] = []
         for kind, alike in itertools.groupby(lines, lambda line: line.entry.kind):
             entries = [list(own) for _, own in itertools.groupby(alike, lambda line: line.label)]
             ending = of if len(blocks) > 1 or not sentences else ""
@@ -46,11 +46,9 @@ def paragraphs(say: Wording) -> Iterator[list[Text]]:
                 clear = [own for own in entries if any(map(is_significant, own))]
                 where = " at some value probed" * any(own[0].at for own in entries)
                 sentences.append(
-                    verbatim(
-                        f"Of the {counted(len(entries))} {PLURALS[kind]}{ending}, "
-                        f"{counted(len(clear))} "
-                        f"{'were' if len(clear) > 1 else 'was'} significant{where}."
-                    )
+                    f"Of the {counted(len(entries))} {PLURALS[kind]}{ending}, "
+                    f"{counted(len(clear))} {'were' if len(clear) > 1 else 'was'} "
+                    f"significant{where}."
                 )
                 entries = clear if len(clear) <= most else []
             for own in entries:
@@ -59,25 +57,25 @@ def paragraphs(say: Wording) -> Iterator[list[Text]]:
         yield sentences
 
 
-def closing(say: Wording) -> Iterator[Text]:
+def closing(say: Wording) -> Iterator[Words]:
     entries = {line.label: line.entry for line in say.fit.effects + say.fit.conditional}.values()
     routes = [entry for entry in entries if entry.kind == "specific"]
     indexed = [(e.chains, step[0]) for e in entries if e.kind == "index" for step in e.by]
     curved = [w for e in routes for w in e.moderators if (e.chains, w) not in indexed]
     if curved:
-        yield verbatim(
+        yield (
             "There is no index of moderated mediation for a route with two paths moderated by "
             f"{listed(map(say.names.__getitem__, dict.fromkeys(curved)), 'or')}, because its "
             "indirect effect is not a linear function of the moderator."
         )
     if not say.fit.natural and any(say.is_relative(entry.x) for entry in routes):
-        yield rich(
+        yield (
             "Each relative effect compares one group with the reference group, and the intervals "
             "were not adjusted for multiple comparisons."
         )
     elif len(routes) > 1:
-        yield rich("The intervals were not adjusted for multiple comparisons.")
-    yield rich(
+        yield "The intervals were not adjusted for multiple comparisons."
+    yield (
         "These estimates describe causal effects only if the assumed order of the variables is "
         "correct and no unmeasured variable confounds the paths."
     )
@@ -96,7 +94,7 @@ def subject_of(say: Wording, line: Line, of: str) -> str:
     )
 
 
-def _effect(say: Wording, lines: list[Line], of: str) -> Iterator[Text]:
+def _effect(say: Wording, lines: list[Line], of: str) -> Iterator[Words]:
     """`lines` has one effect, or one effect at each value of its moderators."""
     line, entry = lines[0], lines[0].entry
     subject, symbol = subject_of(say, line, of), "index" if entry.kind == "index" else "*b*"
@@ -178,7 +176,7 @@ def _contrast(say: Wording, line: Line, of: str) -> Text:
     return rich("{words}, {figures}.", words=words, figures=say.figures(line, "difference"))
 
 
-def _region(say: Wording, subject: str, curve: Curve) -> Text:
+def _region(say: Wording, subject: str, curve: Curve) -> str:
     assert curve.regions is not None  # only quantities have one
     name, last, found = say.names[curve.moderator], len(curve.regions) - 1, []
     for i, (start, end, sign, part) in enumerate(curve.regions.itertuples(index=False)):
@@ -193,10 +191,10 @@ def _region(say: Wording, subject: str, curve: Curve) -> Text:
             found.append(f"significantly {sign} over the whole observed range of {name}")
     held = closed(f", when {say.place(curve.at)}", ",") if curve.at else ""
     where = listed(found or [f"not significant anywhere in the observed range of {name}"])
-    return verbatim(f"A Johnson–Neyman analysis showed that{held} {subject} was {where}.")
+    return f"A Johnson–Neyman analysis showed that{held} {subject} was {where}."
 
 
-def _natural(say: Wording) -> Iterator[Text]:
+def _natural(say: Wording) -> Iterator[Words]:
     fit, model = say.fit, say.model
     of = f" of {say.all_of(model.causes)} on {say.all_of(model.outcomes)}"
     names = effects.natural_names(say)
@@ -211,11 +209,11 @@ def _natural(say: Wording) -> Iterator[Text]:
         yield _sentence(say, f"The {name}{ending}", line, joined(figures))
     if not math.isnan(part := say.details.proportion_mediated):
         size = say.share(part).removeprefix("= ").replace("<", "less than")
-        yield verbatim(f"The proportion mediated was {size}.")
+        yield f"The proportion mediated was {size}."
     if len(names) > 3:
         control, treated = map(say.value, model.contrast or ())
         x, m = say.all_of(model.causes), say.all_of(model.mediators)
-        yield verbatim(
+        yield (
             f"The total natural indirect effect is that of the change in {m} with {x} held at "
             f"{closed(treated, ',')} and the pure natural direct effect is that of {x} with {m} "
             f"held where it would be with {x} at {closed(control, '.')} The table also has the "

@@ -8,6 +8,7 @@ import html
 import re
 import sys
 import unicodedata
+from collections.abc import Iterable
 from itertools import groupby
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ class Span(NamedTuple):
 
 
 Text = list[Span]
+Words = Text | str  # a string is plain text, whatever signs it has
 
 _TYPED = str.maketrans({"→": "->", "−": "-", "′": "'", "∞": "inf", "≥": ">=", "≤": "<="})
 _SPELT = {"β": "beta", "χ": "chi", "Δ": "delta ", "α": "alpha"}
@@ -46,17 +48,16 @@ def rich(template: str, **values: object) -> Text:
         elif part.startswith("*"):
             spans.append(Span(part[1:-1], italic=True))
         else:
-            value = values[part[1:-1]]
-            spans += value if isinstance(value, list) else [Span(str(value))]
+            spans += verbatim(values[part[1:-1]])
     return spans
 
 
 def verbatim(text: object) -> Text:
-    return [Span(str(text))]
+    return text if isinstance(text, list) else [Span(str(text))]
 
 
-def joined(parts: list[Text], separator: str = " ") -> Text:
-    return [span for part in parts for span in [Span(separator), *part]][1:]
+def joined(parts: Iterable[Words], separator: str = " ") -> Text:
+    return [span for part in parts for span in [Span(separator), *verbatim(part)]][1:]
 
 
 def printable(text: str) -> str:
@@ -68,16 +69,16 @@ def printable(text: str) -> str:
     return text.translate(_TYPED).encode(encoding, "backslashreplace").decode(encoding)
 
 
-def as_plain(text: Text) -> str:
+def as_plain(text: Words) -> str:
     return "".join(span.text for span in runs(text))
 
 
-def as_html(text: Text) -> str:
+def as_html(text: Words) -> str:
     spans = ((html.escape(run.text), run.italic) for run in runs(text))
     return "".join(f"<i>{words}</i>" if italic else words for words, italic in spans)
 
 
-def as_markdown(text: Text) -> str:
+def as_markdown(text: Words) -> str:
     def escape(run: str) -> str:
         run = re.sub(r"&(?=[\w#])", "&amp;", run)
         run = re.sub(r"<(?! )", "&lt;", run)
@@ -87,7 +88,7 @@ def as_markdown(text: Text) -> str:
     return "".join(f"*{escape(r.text)}*" if r.italic else escape(r.text) for r in runs(text))
 
 
-def as_latex(text: Text, label: str = "") -> str:
+def as_latex(text: Words, label: str = "") -> str:
     """The label of each table is `label` and then its number."""
 
     def spelt(run: Span) -> str:
@@ -105,9 +106,10 @@ def legible(text: str) -> str:
     return re.sub(r"[\ud800-\udfff\ufffe\uffff]", "?", spaced)
 
 
-def runs(text: Text) -> Text:
+def runs(text: Words) -> Text:
     """Neighbours in one style merged, and made legible."""
+    filled = (span for span in verbatim(text) if span.text)
     return [
         Span(legible("".join(span.text for span in spans)), *style)
-        for style, spans in groupby((span for span in text if span.text), lambda span: span[1:])
+        for style, spans in groupby(filled, lambda span: span[1:])
     ]

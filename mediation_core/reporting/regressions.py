@@ -10,7 +10,7 @@ from mediation_core.model.system import INTERCEPT
 from mediation_core.reporting import numbers
 from mediation_core.reporting.details import Fit, Slope, Test
 from mediation_core.reporting.document import Panel, Row, Table, Tables
-from mediation_core.reporting.markup import Text, joined, rich, verbatim
+from mediation_core.reporting.markup import Text, Words, joined, rich, verbatim
 from mediation_core.reporting.wording import (
     Wording,
     capital,
@@ -24,12 +24,12 @@ MOST_PLACES = 4  # past this many values of the moderators, the prose only count
 KINDS = {None: "Regression", "logit": "Logistic Regression", "probit": "Probit Regression"}
 
 
-def paragraphs(say: Wording, tables: Tables) -> Iterator[list[Text]]:
+def paragraphs(say: Wording, tables: Tables) -> Iterator[list[Words]]:
     fits, slopes = say.details.regressions, say.details.conditional_paths
     where = tables.add(_tables(say, fits))
     if slopes:
         where += verbatim(", and the simple slopes in ") + tables.add(_slope_tables(say, slopes))
-    sentences = [rich("The regression coefficients are in {where}.", where=where)]
+    sentences: list[Words] = [rich("The regression coefficients are in {where}.", where=where)]
     for fit in fits:
         sentences += _prose(say, fit)
         if sentences and not say.fit.is_simple:
@@ -39,7 +39,7 @@ def paragraphs(say: Wording, tables: Tables) -> Iterator[list[Text]]:
         yield sentences
 
 
-def _prose(say: Wording, fit: Fit) -> Iterator[Text]:
+def _prose(say: Wording, fit: Fit) -> Iterator[Words]:
     model, name, overall = say.model, say.names[fit.outcome], fit.overall
     # With nothing else in the regression, the test of the groups is its overall test.
     if overall and not fit.is_total and all(t.df1 < overall.df1 for t in fit.terms.values()):
@@ -113,7 +113,7 @@ def at_each_place(
     lines: list,
     meaning: Callable[[float], str] | None,
     symbol: str = "*b*",
-) -> Text:
+) -> Words:
     """A path or an effect at each of its moderators' values. `meaning` puts a sign into words."""
     if len(lines) > MOST_PLACES:
         return _at_many_places(say, subject, lines, meaning)
@@ -138,7 +138,7 @@ def at_each_place(
 
 def _at_many_places(
     say: Wording, subject: str, lines: list, meaning: Callable[[float], str] | None
-) -> Text:
+) -> str:
     up, down = sum(i.low > 0 for i in lines), sum(i.high < 0 for i in lines)
     signs = {"positive": up, "negative": down}
     counts = [
@@ -148,7 +148,7 @@ def _at_many_places(
     kind = "combinations" if len(lines[0].at) > 1 else "values"
     probed = f"{counted(len(lines))} {kind} of {say.all_of(lines[0].at)} that were probed"
     ending = f"; there, {meaning(up - down)}" if meaning and bool(up) != bool(down) else ""
-    return verbatim(f"{subject} was {how} of the {probed}{ending}.")
+    return f"{subject} was {how} of the {probed}{ending}."
 
 
 def _ordered(say: Wording, fit: Fit) -> list[Slope]:
@@ -172,7 +172,7 @@ def _tables(say: Wording, fits: list[Fit]) -> Iterator[Table]:
             slopes += fit.slopes
             heading = f"Outcome: {say.names[fit.outcome]}" + " (total effect)" * fit.is_total
             rows = [_row(say, say.column(s.column), s) for s in _ordered(say, fit)]
-            panels.append(Panel(verbatim(heading), rows, _fit_line(say, fit)))
+            panels.append(Panel(heading, rows, _fit_line(say, fit)))
         title = f"{KINDS[link]} Coefficients"
         yield _table(say, title, "Predictor", panels, slopes, _note(say, link, slopes))
 
@@ -182,7 +182,7 @@ def _slope_tables(say: Wording, every: list[Slope]) -> Iterator[Table]:
         slopes = list(alike)
         panels = [
             Panel(
-                verbatim(f"{say.column(column)} → {say.names[outcome]}"),
+                f"{say.column(column)} → {say.names[outcome]}",
                 [_row(say, say.place(slope.at, "="), slope) for slope in own],
             )
             for (column, outcome), own in itertools.groupby(slopes, lambda s: (s.column, s.outcome))
@@ -194,8 +194,7 @@ def _slope_tables(say: Wording, every: list[Slope]) -> Iterator[Table]:
 def _row(say: Wording, label: str, slope: Slope) -> Row:
     cells = [label, *say.cells(slope), say.ratio(slope), f"{slope.df:.0f}", say.p(slope.p_value)]
     cells.append(numbers.fixed(slope.beta, say.decimals))
-    cells += say.with_limits(slope.odds_ratio or [math.nan] * 3, 1)
-    return [*map(verbatim, cells)]
+    return [*cells, *say.with_limits(slope.odds_ratio or [math.nan] * 3, 1)]
 
 
 def _table(
@@ -212,12 +211,12 @@ def _table(
         (f"{say.level} CI for *OR*", has_ratios),
     ]
     shown = [is_shown for _, is_shown in columns]
-    head = [rich(name) for name, is_shown in columns if is_shown]
+    head: list[Words] = [rich(name) for name, is_shown in columns if is_shown]
     panels = [
         Panel(p.heading, [[*itertools.compress(row, shown)] for row in p.rows], p.footing)
         for p in panels
     ]
-    return Table(verbatim(title), head, panels, note)
+    return Table(title, head, panels, note)
 
 
 def _fit_line(say: Wording, fit: Fit) -> Text:

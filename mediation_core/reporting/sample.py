@@ -8,7 +8,7 @@ from mediation_core.model.system import Factor
 from mediation_core.reporting import numbers
 from mediation_core.reporting.details import Descriptives, Spread
 from mediation_core.reporting.document import Panel, Table, Tables
-from mediation_core.reporting.markup import Text, joined, rich, verbatim
+from mediation_core.reporting.markup import Text, Words, joined, rich, verbatim
 from mediation_core.reporting.wording import Wording, listed
 
 MOST_PATTERNS = 10
@@ -16,7 +16,7 @@ CORRELATIONS_ACROSS, GROUPS_ACROSS = 6, 4  # more columns than these go on in an
 STARS = {"*": 0.05, "**": 0.01, "***": 0.001}
 
 
-def paragraph(say: Wording, described: Descriptives, tables: Tables) -> Iterator[Text]:
+def paragraph(say: Wording, described: Descriptives, tables: Tables) -> Iterator[Words]:
     fit, design = say.fit, say.fit.design
     n, lost = fit.n or 0, fit.n_dropped
     nested = ""
@@ -28,14 +28,14 @@ def paragraph(say: Wording, described: Descriptives, tables: Tables) -> Iterator
     if lost:
         given = n + lost + lone
         why = "they had no usable values" if design.fiml else "of missing values"
-        yield verbatim(
+        yield (
             f"Of {say.count(given)}, {lost:,} ({numbers.percent(lost / given)}) "
             f"{'was' if lost == 1 else 'were'} excluded because {why}, leaving {n:,}{nested}."
         )
     incomplete = {v.name: v.n_missing for v in fit.variables if v.n_missing}
     if not lost:
         none = ", none with missing values" * (not incomplete and not lone)
-        yield verbatim(f"The analysis included {say.count(n)}{nested}{none}.")
+        yield f"The analysis included {say.count(n)}{nested}{none}."
     if design.fiml and incomplete:
         amounts = listed(
             f"on {say.names[name]} for {count:,} ({numbers.percent(count / (n + lost))})"
@@ -71,9 +71,9 @@ def _patterns(say: Wording) -> Table:
     total, rare = sum(count for _, count in counts), counts[MOST_PATTERNS:]
     if len(rare) > 1:
         counts[MOST_PATTERNS:] = [(f"{len(rare):,} other patterns", sum(n for _, n in rare))]
-    rows = [[*map(verbatim, [name, f"{n:,}", f"{100 * n / total:.1f}"])] for name, n in counts]
-    head = [rich("Variables missing"), rich("*n*"), rich("%")]
-    return Table(rich("Patterns of Missing Values"), head, [Panel([], rows)])
+    rows = [[name, f"{n:,}", f"{100 * n / total:.1f}"] for name, n in counts]
+    head: list[Words] = ["Variables missing", rich("*n*"), "%"]
+    return Table("Patterns of Missing Values", head, [Panel("", rows)])
 
 
 def _correlations(say: Wording, described: Descriptives) -> Iterator[Table]:
@@ -92,14 +92,14 @@ def _correlations(say: Wording, described: Descriptives) -> Iterator[Table]:
             spread = described.overall[factor]
             own = [f"{spread.n:,}"] * fiml + numbers.alike(spread[1:], say.decimals)
             cells = [f"{i + 1}. {say.factor(factor)}", *own * (not start)]
-            rows.append([*map(verbatim, cells + [cell(i, j) for j in across])])
+            rows.append(cells + [cell(i, j) for j in across])
         head = ["Variable", *(["*n*"] * fiml + ["*M*", "*SD*"]) * (not start)]
         head += [str(j + 1) for j in across]
         title = "Means, Standard Deviations, and Correlations"
         if start:
             title = f"Correlations With Variables {start + 1} and Later"
         note = [] if start else _correlation_note(say, described)
-        yield Table(rich(title), [*map(rich, head)], [Panel([], rows)], note)
+        yield Table(title, [*map(rich, head)], [Panel("", rows)], note)
 
 
 def _correlation_note(say: Wording, described: Descriptives) -> Text:
@@ -146,9 +146,9 @@ def _by_group(say: Wording, described: Descriptives) -> Iterator[Table]:
     counts = ", or *n* (%) for a category" * any(map(say.compared, factors))
     for start in range(0, len(columns) if factors else 0, GROUPS_ACROSS):
         heads, shown = zip(*list(columns.values())[start : start + GROUPS_ACROSS], strict=True)
-        rows = [[*map(verbatim, [label(f), *(cell(f, s[f]) for s in shown)])] for f in factors]
+        rows = [[label(f), *(cell(f, s[f]) for s in shown)] for f in factors]
         title = "Descriptive Statistics by Group" if x else "Frequencies"
         title += f", From Group {start + 1} On" * bool(start)
         words = "*Note.* The columns are the levels of {x}. Entries are *M* (*SD*)" + f"{counts}."
         note = rich(words, x=say.names[x]) if x and not start else []
-        yield Table(verbatim(title), [rich("Variable"), *heads], [Panel([], rows)], note)
+        yield Table(title, ["Variable", *heads], [Panel("", rows)], note)

@@ -2,9 +2,10 @@
 
 import textwrap
 import zlib
+from collections.abc import Sequence
 
-from mediation_core.reporting.document import ADVICE_TITLE, Document, Row, Table
-from mediation_core.reporting.markup import Text, as_latex, as_markdown, as_plain, printable
+from mediation_core.reporting.document import ADVICE_TITLE, Document, Table
+from mediation_core.reporting.markup import Words, as_latex, as_markdown, as_plain, printable
 
 WIDTH, LEAST_STUB = 88, 24  # characters
 ROWS_ON_A_PAGE = 30
@@ -12,8 +13,8 @@ ROWS_ON_A_PAGE = 30
 
 def plain(document: Document) -> str:
     blocks = []
-    for section in document.sections:
-        blocks += [section.heading, *map(_filled, section.paragraphs)]
+    for heading, paragraphs in document.sections.items():
+        blocks += [heading, *map(_filled, paragraphs)]
     for number, table in enumerate(document.tables, start=1):
         blocks.append(f"Table {number}\n{_filled(table.title)}\n{_plain_table(table)}")
     if document.advice:
@@ -24,8 +25,8 @@ def plain(document: Document) -> str:
 
 def markdown(document: Document) -> str:
     blocks = []
-    for section in document.sections:
-        blocks += [f"### {section.heading}", *map(as_markdown, section.paragraphs)]
+    for heading, paragraphs in document.sections.items():
+        blocks += [f"### {heading}", *map(as_markdown, paragraphs)]
     for number, table in enumerate(document.tables, start=1):
         rows = [[*map(as_markdown, table.head)], [":--", *["--:"] * (len(table.head) - 1)]]
         for panel in table.panels:
@@ -44,9 +45,9 @@ def markdown(document: Document) -> str:
 def latex(document: Document) -> str:
     # Two reports in one paper must not share their labels.
     blocks, label = [], f"tab:{zlib.crc32(markdown(document).encode()):08x}-"
-    for section in document.sections:
-        blocks.append(rf"\subsection*{{{section.heading}}}")
-        blocks += [as_latex(paragraph, label) for paragraph in section.paragraphs]
+    for heading, paragraphs in document.sections.items():
+        blocks.append(rf"\subsection*{{{heading}}}")
+        blocks += [as_latex(paragraph, label) for paragraph in paragraphs]
     blocks += [_latex_table(f"{label}{i + 1}", table) for i, table in enumerate(document.tables)]
     if document.advice:
         items = (f"% - {as_plain(text)}" for text in document.advice)
@@ -54,7 +55,7 @@ def latex(document: Document) -> str:
     return "\n\n".join(blocks) + "\n"
 
 
-def _filled(text: Text, first: str = "", later: str = "") -> str:
+def _filled(text: Words, first: str = "", later: str = "") -> str:
     words = printable(as_plain(text))
     return textwrap.fill(
         words, WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False
@@ -62,14 +63,14 @@ def _filled(text: Text, first: str = "", later: str = "") -> str:
 
 
 def _plain_table(table: Table) -> str:
-    def cells(row: Row) -> list[str]:
+    def cells(row: Sequence[Words]) -> list[str]:
         return [printable(as_plain(cell)) for cell in row]
 
-    columns = zip(*map(cells, [table.head, *table.rows]), strict=True)
+    columns = zip(cells(table.head), *map(cells, table.rows), strict=True)
     stub, *widths = (max(map(len, column)) for column in columns)
     stub = min(stub + 2, max(WIDTH - sum(widths) - 2 * len(widths), LEAST_STUB))
 
-    def line(row: Row, indent: str) -> str:
+    def line(row: Sequence[Words], indent: str) -> str:
         label, *numbers = cells(row)
         wrapped = textwrap.wrap(label, stub, initial_indent=indent, subsequent_indent=indent + "  ")
         first, *rest = wrapped or [""]

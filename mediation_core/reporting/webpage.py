@@ -3,8 +3,8 @@
 import base64
 from html import escape
 
-from mediation_core.reporting.document import ADVICE_TITLE, Document, Row, Section, Table
-from mediation_core.reporting.markup import Text, as_html, as_plain
+from mediation_core.reporting.document import ADVICE_TITLE, FIGURE_TITLE, Document, Row, Table
+from mediation_core.reporting.markup import as_html, as_plain
 
 CELL, RULE = "padding:0.2em 0.6em;text-align", "1px solid currentColor"
 # On a phone each row becomes a line of labelled numbers, so that none is off the screen.
@@ -23,31 +23,27 @@ STYLE = """<style>
 """
 
 
-def as_fragment(document: Document) -> str:
-    return _body(document, document.sections, "")
-
-
 def as_page(document: Document) -> str:
-    diagram = document.diagram
     figure = (
-        f'{_caption("Figure 1", diagram.title)}<img alt="{escape(as_plain(diagram.title))}" '
+        f'{_caption("Figure 1", FIGURE_TITLE)}<img alt="{FIGURE_TITLE}" '
         'style="max-width:100%;max-height:40em" '
-        f'src="data:image/png;base64,{base64.b64encode(diagram.png()).decode()}">\n'
+        f'src="data:image/png;base64,{base64.b64encode(document.diagram.png()).decode()}">\n'
     )
     return (
         '<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>Results</title>\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         '<body style="max-width:48em;margin:auto;padding:1em;line-height:1.5">\n'
         '<h1 style="font-size:1em;text-align:center">Results</h1>\n'
-        f"{_body(document, document.sections_with_figure(), figure)}</body></html>\n"
+        f"{as_fragment(document, figure)}</body></html>\n"
     )
 
 
-def _body(document: Document, sections: list[Section], figure: str) -> str:
+def as_fragment(document: Document, figure: str = "") -> str:
     parts = []
-    for section in sections:  # real headings would join a notebook's table of contents
-        parts.append(f"<p><strong>{section.heading}</strong></p>")
-        parts += [f"<p>{as_html(paragraph)}</p>" for paragraph in section.paragraphs]
+    sections = document.sections_with_figure() if figure else document.sections
+    for heading, paragraphs in sections.items():  # real headings would join a notebook's contents
+        parts.append(f"<p><strong>{heading}</strong></p>")
+        parts += [f"<p>{as_html(paragraph)}</p>" for paragraph in paragraphs]
     parts += [_table(f"Table {i}", table) for i, table in enumerate(document.tables, start=1)]
     parts.append(figure)
     if document.advice:
@@ -62,10 +58,9 @@ def _body(document: Document, sections: list[Section], figure: str) -> str:
     )
 
 
-def _caption(number: str, title: Text) -> str:
+def _caption(number: str, title: str) -> str:
     return (
-        f'<p style="margin:1.5em 0 0.5em"><strong>{number}</strong><br>'
-        f"<i>{escape(as_plain(title))}</i></p>\n"
+        f'<p style="margin:1.5em 0 0.5em"><strong>{number}</strong><br><i>{escape(title)}</i></p>\n'
     )
 
 

@@ -20,8 +20,8 @@ from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 from docx.table import _Cell
 
-from mediation_core.reporting.document import ADVICE_TITLE, Diagram, Document, Table
-from mediation_core.reporting.markup import Span, Text, as_plain, runs
+from mediation_core.reporting.document import ADVICE_TITLE, FIGURE_TITLE, Diagram, Document, Table
+from mediation_core.reporting.markup import Span, Words, as_plain, runs
 
 FONT = "Times New Roman"
 TEXT_WIDTH, FIGURE_HEIGHT = 6.5, 7.5  # inches
@@ -33,9 +33,9 @@ ROWS_KEPT_TOGETHER = 24
 def as_docx(document: Document) -> bytes:
     file = _blank()
     _paragraph(file, "Heading 1", "Results")
-    for section in document.sections_with_figure():
-        _paragraph(file, "Heading 2", section.heading)
-        for text in section.paragraphs:
+    for heading, paragraphs in document.sections_with_figure().items():
+        _paragraph(file, "Heading 2", heading)
+        for text in paragraphs:
             _write(_paragraph(file, "Body Text"), text)
     for number, table in enumerate(document.tables, start=1):
         _caption(file, f"Table {number}", table.title, new_page=number == 1)
@@ -44,8 +44,8 @@ def as_docx(document: Document) -> bytes:
     if document.advice:
         _paragraph(file, "Heading 1", ADVICE_TITLE).paragraph_format.page_break_before = True
         _write(file.add_paragraph(), [Span("Remove this page before you hand the file in.", True)])
-        for text in document.advice:
-            _write(_paragraph(file, "List Bullet"), text)
+        for note in document.advice:
+            _write(_paragraph(file, "List Bullet"), note)
     file.save(saved := io.BytesIO())
     return saved.getvalue()
 
@@ -91,19 +91,19 @@ def _paragraph(file: Any, style: str, text: str = "") -> Any:
     return paragraph
 
 
-def _write(paragraph: Any, text: Text, bold: bool = False) -> None:
+def _write(paragraph: Any, text: Words, bold: bool = False) -> None:
     for words, italic, _ in runs(text):
         run = paragraph.add_run(words)
         if italic or bold:
             run.italic, run.bold = italic or None, bold or None
 
 
-def _caption(file: Any, number: str, title: Text, new_page: bool) -> None:
+def _caption(file: Any, number: str, title: str, new_page: bool) -> None:
     paragraph = _paragraph(file, "Caption")
     paragraph.paragraph_format.page_break_before = new_page
     paragraph.paragraph_format.space_before = Pt(0 if new_page else 24)
-    _write(paragraph, [Span(number)], bold=True)
-    _write(_paragraph(file, "Caption"), [Span(as_plain(title), italic=True)])
+    _write(paragraph, number, bold=True)
+    _write(_paragraph(file, "Caption"), [Span(title, italic=True)])
 
 
 def _table(file: Any, table: Table) -> None:
@@ -113,7 +113,7 @@ def _table(file: Any, table: Table) -> None:
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = Inches(width)
 
-    lines = [(table.head, "head")]
+    lines: list[tuple[list, str]] = [(table.head, "head")]
     for panel in table.panels:
         lines += [([panel.heading], "heading")] * bool(panel.heading)
         lines += [(row, "indented" if panel.heading else "plain") for row in panel.rows]
@@ -148,29 +148,27 @@ def _table(file: Any, table: Table) -> None:
 def _widths(table: Table) -> tuple[list[float], int]:
     """Each column's inches, and the largest type in which no number has to wrap."""
 
-    def ems(text: str) -> float:
-        return sum(0.3 if c in " .,[]()" else 0.57 if c in "−<>" else 0.52 for c in text)
+    def ems(text: Words) -> float:
+        return sum(0.3 if c in " .,[]()" else 0.57 if c in "−<>" else 0.52 for c in as_plain(text))
 
-    needs = [
-        max(*(ems(as_plain(cell)) for cell in cells), min(ems(as_plain(head)) * 1.15, 4.5))
-        for head, *cells in list(zip(table.head, *table.rows, strict=True))[1:]
-    ]
+    labels, *columns = zip(table.head, *table.rows, strict=True)
+    needs = [max(*map(ems, cells), min(ems(head) * 1.15, 4.5)) for head, *cells in columns]
     room = TEXT_WIDTH - LEAST_STUB - CELL_MARGINS * len(needs)
     points = max(min(TABLE_POINTS, int(72 * room / sum(needs))), 6)
     widths = [need * min(points / 72, room / sum(needs)) + CELL_MARGINS for need in needs]
-    stub = max(ems(as_plain(row[0])) for row in [table.head, *table.rows]) * points / 72 + 0.35
+    stub = max(map(ems, labels)) * points / 72 + 0.35
     spare = max(TEXT_WIDTH - sum(widths) - max(stub, LEAST_STUB), 0) / (len(widths) + 1)
     widths = [width + spare for width in widths]
     return [TEXT_WIDTH - sum(widths), *widths], points
 
 
 def _figure(file: Any, diagram: Diagram) -> None:
-    _caption(file, "Figure 1", diagram.title, new_page=False)
+    _caption(file, "Figure 1", FIGURE_TITLE, new_page=False)
     paragraph = _paragraph(file, "Table Text")
     picture = paragraph.add_run().add_picture(io.BytesIO(diagram.png()))
     scale = min(Inches(TEXT_WIDTH) / picture.width, Inches(FIGURE_HEIGHT) / picture.height, 1)
     picture.width, picture.height = int(picture.width * scale), int(picture.height * scale)
-    picture._inline.docPr.set("descr", as_plain(diagram.title))
+    picture._inline.docPr.set("descr", FIGURE_TITLE)
 
 
 def _element(tag: str, **attributes: str) -> Any:

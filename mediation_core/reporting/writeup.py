@@ -4,8 +4,8 @@ from collections.abc import Hashable, Mapping
 
 from mediation_core.reporting import effects, findings, procedure, regressions, sample
 from mediation_core.reporting.details import Details
-from mediation_core.reporting.document import Diagram, Document, Section, Tables
-from mediation_core.reporting.markup import Text, joined, rich, verbatim
+from mediation_core.reporting.document import Diagram, Document, Tables
+from mediation_core.reporting.markup import joined, rich
 from mediation_core.reporting.overview import seed_caution
 from mediation_core.reporting.records import Results
 from mediation_core.reporting.report import Report
@@ -23,15 +23,13 @@ def write(fit: Results, details: Details, names: Mapping[Hashable, str], decimal
     pointer = rich("The effects are summarized in {where}.", where=tables.add([effects.table(say)]))
     prose["Indirect and Direct Effects"] = [[pointer, *first], *rest, list(findings.closing(say))]
 
-    title = verbatim("Path Diagram of the Mediation Model")
-    drawn = {name: say.names[name] for name in [*fit.model.exogenous, *fit.model.terms]}
-    mention = verbatim(" The model is shown in Figure 1.")
-    diagram = Diagram(title, mention, fit.model, fit.paths, drawn, decimals, say.alpha)
-    sections = [Section(heading, [*map(joined, parts)]) for heading, parts in prose.items()]
+    drawn = {name: say.names[name] for name in fit.model.upstream}
+    diagram = Diagram(fit.model, fit.paths, drawn, decimals, say.alpha)
+    sections = {heading: [*map(joined, parts)] for heading, parts in prose.items()}
     return Report(Document(sections, tables.added, diagram, _advice(say)))
 
 
-def _advice(say: Wording) -> list[Text]:
+def _advice(say: Wording) -> list[str]:
     fit = say.fit
     notes = [*fit.cautions, *fit.advice, *say.details.advice]
     if fit.natural:
@@ -47,4 +45,4 @@ def _advice(say: Wording) -> list[Text]:
             for line in lines
             if line.borderline
         ]
-    return [*map(verbatim, dict.fromkeys(notes + [seed_caution(close)] * bool(close)))]
+    return list(dict.fromkeys(notes + [seed_caution(close)] * bool(close)))
