@@ -38,7 +38,7 @@ class Content:
         paths: list[Path],
         names: Mapping[Hashable, str] | None,
         decimals: int,
-        alpha: float = 0.05,
+        alpha: float,
     ) -> None:
         self.model, self.decimals, self.alpha = model, decimals, alpha
         self.words = checks.words_for(model.upstream, names or {})

@@ -46,15 +46,13 @@ def natural_names(say: Wording) -> dict[int, str]:
 def label(say: Wording, line: Line) -> str:
     entry = line.entry
     if entry.kind == "specific":
-        words = f"Indirect through {say.route(entry)}"
-    elif entry.kind == "contrast":
-        words = f"Through {say.route(entry)} minus through {say.route(entry, 1)}"
-    elif entry.kind == "index":
+        return f"Indirect through {say.route(entry)}"
+    if entry.kind == "contrast":
+        return f"Through {say.route(entry)} minus through {say.route(entry, 1)}"
+    if entry.kind == "index":
         through = f", through {say.route(entry)}" * (len(say.model.mediators) > 1)
-        words = f"Index for {say.step(entry)}{through}"
-    else:
-        words = capital(entry.kind)
-    return words
+        return f"Index for {say.step(entry)}{through}"
+    return capital(entry.kind)
 
 
 def table(say: Wording) -> Table:

@@ -198,15 +198,13 @@ def _natural(say: Wording) -> Iterator[Words]:
     fit, model = say.fit, say.model
     of = f" of {say.all_of(model.causes)} on {say.all_of(model.outcomes)}"
     names = effects.natural_names(say)
-    for i, name in names.items():
-        if i not in (1, 2, 4):  # the two that add up to the total; the table has the other pair
-            continue
+    for i in (1, 2, 4):  # the two that add up to the total; the table has the other pair
         line, ending = fit.natural[i], f"{of} through {say.all_of(model.mediators)}" * (i == 1)
         figures = [say.figures(line)]
         for ratio in fit.odds_ratios[i : i + 1]:
             estimate, limits = say.with_limits([ratio.estimate, ratio.low, ratio.high], 1)
             figures.append(rich("(*OR* = {r}, {k} CI {ci})", r=estimate, k=say.level, ci=limits))
-        yield _sentence(say, f"The {name}{ending}", line, joined(figures))
+        yield _sentence(say, f"The {names[i]}{ending}", line, joined(figures))
     if not math.isnan(part := say.details.proportion_mediated):
         size = say.share(part).removeprefix("= ").replace("<", "less than")
         yield f"The proportion mediated was {size}."

@@ -35,7 +35,7 @@ _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {character: f"${command}$" for character, command in _MATH.items()}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"`": r"\textasciigrave{}", "′": "$'$", '"': "''"}
+    | {"`": r"\textasciigrave{}", '"': "''"}
 )
 
 
