@@ -30,17 +30,14 @@ class Slider:
     name: str
     label: str
     values: list[Any]
+    texts: list[str]
     start: int
-    plays: bool = False
+    plays: bool
 
     @property
     def is_choice(self) -> bool:
         """Words have no order to slide along, so they get buttons."""
         return not self.plays and all(isinstance(value, str) for value in self.values)
-
-    @property
-    def texts(self) -> list[str]:
-        return [_text(value) for value in self.values]
 
 
 def explore(
@@ -131,7 +128,7 @@ def _sliders(
         if first not in texts:
             raise ValueError(f"start[{name!r}] is {first}; choose one of {', '.join(texts)}.")
         sliders.append(
-            Slider(name, labels.get(name, name), steps, texts.index(first), name == play)
+            Slider(name, labels.get(name, name), steps, texts, texts.index(first), name == play)
         )
     return sliders
 
@@ -189,10 +186,9 @@ def _widgets(
             picture.value = f"<pre>{escape(f'{type(error).__name__}: {error}')}</pre>"
 
     picture.value = render()
-    for control in controls:
-        control.observe(redraw, names="index")
     players = []
     for slider, control in zip(sliders, controls, strict=True):
+        control.observe(redraw, names="index")
         if slider.plays:
             players.append(widgets.Play(slider.start, max=len(slider.values) - 1, interval=PLAY_MS))
             widgets.link((players[-1], "value"), (control, "index"))

@@ -67,8 +67,7 @@ class Call:
         return "\n".join([start, *(f"    {part}," for part in parts), ")"])
 
 
-def source(calls: Iterable[Call], printed: Iterable[str]) -> str:
-    calls = list(calls)
+def source(calls: list[Call], printed: Iterable[str]) -> str:
     uploads = any(isinstance(a, File) and a.content for call in calls for a in call.arguments)
     lines = [f"# Written for mediation_core {mediation_core.__version__}."]
     lines += ["# Run it in the folder that holds the data file."] * uploads
