@@ -1,7 +1,6 @@
 """Each equation's residuals, and tests of what it assumes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -23,7 +22,7 @@ UNTESTABLE = {"f": np.nan, "df1": 0, "df2": np.nan, "p_value": np.nan}
 def residuals(fit: Fitted) -> list[Residuals]:
     if not fit.has_rows:
         raise NotDefinedError(f"There are no residuals here. {NEEDS_ROWS}")
-    return [_Equation.of(fit, outcome).examined() for outcome in fit.model.terms]
+    return [_Equation(fit, outcome).examined() for outcome in fit.model.terms]
 
 
 def table(fit: Fitted) -> pd.DataFrame:
@@ -36,39 +35,22 @@ def table(fit: Fitted) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), index)
 
 
-@dataclass(frozen=True)
 class _Equation:
     """In the rows where all its variables are observed."""
 
-    fit: Fitted
-    outcome: str
-    seen: np.ndarray
-    x: np.ndarray
-    y: np.ndarray
-    estimates: np.ndarray
-
-    @classmethod
-    def of(cls, fit: Fitted, outcome: str) -> "_Equation":
+    def __init__(self, fit: Fitted, outcome: str) -> None:
+        self.fit, self.outcome, self.link = fit, outcome, fit.model.links.get(outcome)
         given = fit.model.predictors[outcome]
         data = fit.samples.data[0][[*given, fit.model.position(outcome)]]
-        seen = ~np.isnan(data).any(axis=0)
-        if seen.sum() < len(data) + 2:
+        self.seen = ~np.isnan(data).any(axis=0)
+        if self.seen.sum() < len(data) + 2:
             raise NotDefinedError(f"Too few rows are complete to examine {outcome!r}.")
-        estimates = regressions.regress(fit, outcome, given).estimates
-        return cls(fit, outcome, seen, data[:-1, seen], data[-1, seen], estimates)
-
-    @property
-    def link(self) -> str | None:
-        return self.fit.model.links.get(self.outcome)
-
-    @property
-    def linear(self) -> np.ndarray:
-        return self.estimates[0] + self.estimates[1:] @ self.x
-
-    @property
-    def clusters(self) -> np.ndarray | None:
-        every = self.fit.rows.clusters
-        return None if every is None else np.unique(every[self.seen], return_inverse=True)[1]
+        self.x, self.y = data[:-1, self.seen], data[-1, self.seen]
+        self.regression = regressions.regress(fit, outcome, given)
+        self.linear = self.regression.estimates[0] + self.regression.estimates[1:] @ self.x
+        self.clusters = fit.rows.clusters
+        if self.clusters is not None:
+            self.clusters = np.unique(self.clusters[self.seen], return_inverse=True)[1]
 
     def examined(self) -> Residuals:
         model, linear = self.fit.model, self.linear
@@ -76,7 +58,7 @@ class _Equation:
         for (name,) in (term for term in model.terms[self.outcome] if len(term) == 1):
             values = self.x[i := model.predictors[self.outcome].index(model.position(name))]
             if name not in model.covariates and len(np.unique(self._raw(name)[0])) > 2:
-                straight[name] = values, self.estimates[1 + i]
+                straight[name] = values, self.regression.estimates[1 + i]
         checks = [*self._interactions()]
         for name in straight:
             centred = self._raw(name) - self._raw(name).mean()
@@ -92,11 +74,8 @@ class _Equation:
         for m in (name for name in model.mediators if (name,) in terms):
             for x in (x for x in model.causes if x in model.upstream[m]):
                 if {x, m} in map(set, terms):
-                    found = regressions.regress(
-                        self.fit, self.outcome, model.predictors[self.outcome]
-                    )
                     (term,) = (term for term in terms if set(term) == {x, m})
-                    yield Check("interaction", (x, m), found.wald(model.positions[term]))
+                    yield Check("interaction", (x, m), self.regression.wald(model.positions[term]))
                 elif (x,) in terms:
                     one, other = (v - v.mean(axis=1, keepdims=True) for v in map(self._raw, (x, m)))
                     yield Check("interaction", (x, m), self._added(one * other))
@@ -107,9 +86,9 @@ class _Equation:
 
     def _added(self, extra: np.ndarray) -> dict[str, float]:
         """The test of further columns in the equation, with the fit's own kind of errors."""
-        if self.fit.rows.design.within and (clusters := self.clusters) is not None:
-            means = [np.bincount(clusters, row) / np.bincount(clusters) for row in extra]
-            extra = extra - np.array(means)[:, clusters]
+        if self.fit.rows.design.within and self.clusters is not None:
+            means = [np.bincount(self.clusters, row) / np.bincount(self.clusters) for row in extra]
+            extra = extra - np.array(means)[:, self.clusters]
         x = np.vstack([self.x, extra])
         centred = x - x.mean(axis=1, keepdims=True)
         sizes = np.linalg.norm(centred, axis=1, keepdims=True)
@@ -138,7 +117,7 @@ class _Equation:
         root = np.sqrt(curvature)
         new = extra - np.linalg.lstsq((x * root).T, (extra * root).T, rcond=None)[0].T @ x
         parts = new * root
-        if (clusters := self.clusters) is not None:
-            parts = np.array([np.bincount(clusters, row * slope) for row in new])
+        if self.clusters is not None:
+            parts = np.array([np.bincount(self.clusters, row * slope) for row in new])
         chi_square = float(new @ slope @ np.linalg.pinv(parts @ parts.T) @ (new @ slope))
         return {"f": chi_square / k, "df1": k, "df2": np.inf, "p_value": chdtrc(k, chi_square)}
