@@ -44,15 +44,19 @@ def probes(fit: Fitted, at: At) -> dict[str, list[Value]]:
     return found
 
 
+def places(values: Mapping[str, Iterable[Value]]) -> list[dict[str, Value]]:
+    """Every combination of the moderators' values."""
+    return [dict(zip(values, row, strict=True)) for row in itertools.product(*values.values())]
+
+
 def lines(
     fit: Fitted, entry: Entry, values: dict[str, list[Value]], method: str, level: float
 ) -> list[Line]:
     if np.prod([*map(len, values.values())], dtype=float) > MAX_LINES:
         raise ValueError(f"at can give at most {MAX_LINES:,} combinations of values.")
-    places = (dict(zip(values, row, strict=True)) for row in itertools.product(*values.values()))
     return [
         replace(tables.line(fit, entry, fit.effect(entry, at=at), method, level), at=at)
-        for at in places
+        for at in places(values)
     ]
 
 
@@ -152,9 +156,8 @@ def curves(fit: Fitted, effect: str | None, at: At, method: str, level: float) -
     along = min(free, key=lambda w: w in fit.model.groups or w in fit.model.two_valued)
     wanted = []
     for entry in (entry for entry in entries if along in entry.moderators):
-        others = [w for w in entry.moderators if w != along]
-        rows = itertools.product(*map(values.__getitem__, others))
-        wanted += [(entry, dict(zip(others, row, strict=True))) for row in rows]
+        others = {w: values[w] for w in entry.moderators if w != along}
+        wanted += [(entry, place) for place in places(others)]
     if len(wanted) > MAX_CURVES:
         raise ValueError(f"That makes {len(wanted)} curves. Choose fewer with effect= and at=.")
     return [curve(fit, entry, place, method, level) for entry, place in wanted]

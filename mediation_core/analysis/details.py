@@ -148,10 +148,9 @@ def _conditional_paths(fit: Fitted, level: float, scales: dict) -> list[Slope]:
     values |= {model.causes[0]: list(model.contrast)} if model.contrast else {}
     for source, outcome in sorted(steps, key=lambda step: model.position(step[1])):
         named = set(itertools.chain(*model.moderation(source, outcome)))
-        moderators = [name for name in values if name in named]
+        moderators = {name: values[name] for name in values if name in named}
         for column in model.positions[(source,)] if moderators else ():
-            for place in itertools.product(*map(values.__getitem__, moderators)):
-                at = dict(zip(moderators, place, strict=True))
+            for at in conditional.places(moderators):
                 test: dict = tables.t_test(fit, model.slope(column, outcome, at), level)
                 found.append(_scaled(fit, Slope(column, outcome, at=at, **test), scales))
     return found
@@ -184,15 +183,13 @@ def _standardized(fit: Fitted, found: Results, method: str) -> dict[tuple, Stand
 
 def _regions(fit: Fitted, method: str, level: float) -> tuple[list[Curve], list[str]]:
     """Along each quantity that moderates an effect: in each group of another, or at its median."""
-    model, wanted = fit.model, []
+    model, values, wanted = fit.model, fit.rows.values, []
     levels: dict = {**model.groups, **model.two_valued}
     for entry in fit.catalogue.of_kind("specific", "direct"):
         for along in (w for w in entry.moderators if w not in levels):
             others = [w for w in entry.moderators if w != along]
-            held = (levels.get(w) or [float(np.median(fit.rows.values[Factor(w)]))] for w in others)
-            wanted += [
-                (entry, dict(zip(others, at, strict=True))) for at in itertools.product(*held)
-            ]
+            held = {w: levels.get(w) or [np.median(values[Factor(w)]).item()] for w in others}
+            wanted += [(entry, at) for at in conditional.places(held)]
     if len(wanted) > conditional.MAX_CURVES:
         return [], [
             f"This model has {len(wanted)} Johnson–Neyman regions, too many for the text. Get "

@@ -1,6 +1,5 @@
 """What a moderated model predicts for each group of X."""
 
-import itertools
 import math
 from dataclasses import replace
 
@@ -41,8 +40,7 @@ def table(fit: Fitted, at: At, level: float) -> pd.DataFrame:
     for outcome in (name for name, terms in model.equations if (x,) in terms):
         found = regress(fit, outcome, model.predictors[outcome])
         centre, reach = model.centres.get(outcome, 0.0), stdtrit(found.df, (1 + level) / 2)
-        for chosen in itertools.product(*values.values()):
-            place = dict(zip(values, chosen, strict=True))
+        for place in conditional.places(values):
             weights = np.array([predictors(found.predictors, {**place, x: g}) for g in groups])
             # The same regression in other terms: the first group's mean, and the gaps to it.
             gaps = np.vstack([weights[0], weights[1:] - weights[0]])
@@ -55,6 +53,6 @@ def table(fit: Fitted, at: At, level: float) -> pd.DataFrame:
             for group, own in zip(groups, weights, strict=True):
                 mean, se = centre + own @ found.estimates, math.sqrt(own @ found.covariance @ own)
                 limits = mean - reach * se, mean + reach * se
-                rows[outcome, *chosen, group] = [mean, se, *limits, *equality.values()]
+                rows[outcome, *place.values(), group] = [mean, se, *limits, *equality.values()]
     index = pd.MultiIndex.from_tuples(list(rows), names=["outcome", *values, x])
     return pd.DataFrame(list(rows.values()), index, COLUMNS)
