@@ -8,7 +8,6 @@ import pandas as pd
 from mediation_core.analysis import tables
 from mediation_core.analysis.fitted import Fitted
 from mediation_core.checks import NotDefinedError
-from mediation_core.estimation.effect import Effect
 from mediation_core.model.catalogue import NATURAL
 from mediation_core.reporting.records import Line
 
@@ -26,21 +25,18 @@ def lines(fit: Fitted, method: str, level: float) -> list[Line]:
         # In the linear model without X × M, both indirect effects are ab and both direct are c'.
         linear = None if name.startswith("indirect") else name.split()[0]
         entry = fit.catalogue.find(name if fit.model.contrast else linear)
-        line = tables.line(fit, entry, fit.effect(entry), method, level)
-        found.append(replace(line, entry=replace(entry, label=name)))
+        found.append(tables.line(fit, replace(entry, label=name), fit.effect(entry), method, level))
     return found
 
 
 def odds_ratios(fit: Fitted, method: str, level: float) -> list[Line]:
     """Of the same averaged probabilities, so those that add up as differences multiply here."""
+    if fit.model.outcomes[0] not in fit.model.links:
+        return []
     found = []
-    for entry in map(
-        fit.catalogue.find, NATURAL if fit.model.outcomes[0] in fit.model.links else ()
-    ):
+    for entry in map(fit.catalogue.find, NATURAL):
         log_odds = replace(entry, worlds=tuple(4 + world for world in entry.worlds))
-        line = tables.line(
-            fit, entry, Effect(fit.samples, fit.catalogue.formula(log_odds)), method, level
-        )
+        line = tables.line(fit, entry, fit.effect(log_odds), method, level)
         estimate, low, high = np.exp([line.estimate, line.low, line.high]).tolist()
         found.append(replace(line, estimate=estimate, low=low, high=high, se=np.nan))
     return found
