@@ -33,7 +33,7 @@ class Rows:
     missing: dict[str, np.ndarray] = field(default_factory=dict)  # over all the user's rows
     design: Design = field(default_factory=Design)
     clusters: np.ndarray | None = None  # each row's, numbered from 0
-    units: pd.Index | None = None  # the clusters' own names
+    units: pd.Index | None = None  # what is resampled: the rows used, or the clusters by name
 
     def missing_patterns(self) -> pd.DataFrame:
         incomplete = {name: where for name, where in self.missing.items() if where.any()}

@@ -137,8 +137,7 @@ def mediate(
     if checks.flag("interaction", interaction):
         products = ((str(x), name) for name in text["m"])
         equations[-1] = Equation(str(y), (*equations[-1].terms, *products))
-    fit = _fit(data, equations, [str(x)], [str(y)], roles, options, n_resamples, rng, n_threads)
-    return Mediation(fit)
+    return _fit(data, equations, [str(x)], [str(y)], roles, options, n_resamples, rng, n_threads)
 
 
 def path_model(
@@ -194,9 +193,8 @@ def path_model(
     )
     by_text = {str(column): column for column in data.columns}
     roles: dict = {"equations": [v if v in data.columns else by_text.get(v, v) for v in named]}
-    ends = ([*map(str, as_list(role, names))] for role, names in [("x", x), ("y", y)])
-    fit = _fit(data, parsed, next(ends), next(ends), roles, options, n_resamples, rng, n_threads)
-    return Mediation(fit)
+    causes, outcomes = [*map(str, as_list("x", x))], [*map(str, as_list("y", y))]
+    return _fit(data, parsed, causes, outcomes, roles, options, n_resamples, rng, n_threads)
 
 
 def _fit(
@@ -209,7 +207,7 @@ def _fit(
     n_resamples: int,
     rng: checks.Seed,
     n_threads: int | None,
-) -> Fitted:
+) -> Mediation:
     n_resamples = checks.count("n_resamples", n_resamples, 2, checks.MAX_RESAMPLES)
     threads = available_cores() if n_threads is None else checks.count("n_threads", n_threads, 1)
     seed, cluster = checks.seed_of(rng), [] if options.cluster is None else [options.cluster]
@@ -229,4 +227,4 @@ def _fit(
         soundness.check_estimates(fit, matrix)  # fails now, and not when a table is first shown
     for caution in rows.cautions:
         warnings.warn(caution, stacklevel=3)
-    return fit
+    return Mediation(fit)

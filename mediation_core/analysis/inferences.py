@@ -104,13 +104,9 @@ class Inferences(PointEstimates):
         self, *, effect: str | None = None, at: At = None, standardize: str | None = None
     ) -> pd.Series:
         """The indirect effect with each row (or cluster) left out, by the data's own index."""
-        units = self.record.rows.units
         values = self.record.effect(effect, standardize, at).jackknife[0].copy()
-        return pd.Series(
-            values,
-            self.record.rows.used if units is None else units,
-            name=self.record.catalogue.find(effect).label,
-        )
+        label = self.record.catalogue.find(effect).label
+        return pd.Series(values, self.record.rows.units, name=label)
 
     @property
     def n_redrawn(self) -> int:

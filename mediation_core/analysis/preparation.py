@@ -72,11 +72,13 @@ def prepare(
         | {Factor(v): values[Factor(v)].copy() for v in model.centres},
         missing=missing,
         design=Design(options.se == "hc3", options.fiml, n_lone=n_lone),
+        units=used,
     )
     if options.cluster is None:
         said += cautions.repeated_people(data, list(keys.values()))
-        return matrix, model, rows
-    return _clustered(matrix, model, rows, ids, keep, options.within)
+    else:
+        matrix, rows = _clustered(matrix, model, rows, ids, keep, options.within)
+    return matrix, model, rows
 
 
 def _roles(model: Model, options: Options) -> dict[str, str]:
@@ -187,7 +189,7 @@ def _require_clusters(name: str, count: int, kind: str = "") -> None:
 
 def _clustered(
     matrix: np.ndarray, model: Model, rows: Rows, ids: Column, keep: np.ndarray, within: bool
-) -> tuple[np.ndarray, Model, Rows]:
+) -> tuple[np.ndarray, Rows]:
     numbers = ids.values[keep].astype(int)
     codes, first, clusters = np.unique(numbers, return_index=True, return_inverse=True)
     _require_clusters(ids.name, len(codes))
@@ -202,8 +204,4 @@ def _clustered(
     sizes = np.bincount(clusters)
     said = [*rows.cautions, *cautions.large_cluster(labels, sizes)]
     said += cautions.few_clusters(ids.name, sizes)
-    return (
-        matrix,
-        model,
-        replace(rows, cautions=said, design=design, clusters=clusters, units=labels),
-    )
+    return matrix, replace(rows, cautions=said, design=design, clusters=clusters, units=labels)
