@@ -11,7 +11,7 @@ from mediation_core.model.system import Factor, Value
 from mediation_core.reporting.details import Descriptives, Spread
 
 
-def describe(fit: Fitted) -> Descriptives:
+def describe(fit: Fitted, pairs: dict[str, tuple[float, float]]) -> Descriptives:
     columns = _columns(fit)
     correlated = [
         factor
@@ -24,7 +24,6 @@ def describe(fit: Fitted) -> Descriptives:
     if fit.rows.clusters is not None:
         p[:] = np.nan
 
-    pairs = two_valued(fit)
     split_by = next((x for x in fit.model.causes if fit.groups(x) or x in pairs), None)
     members: dict[Value, np.ndarray] = {}
     if split_by:

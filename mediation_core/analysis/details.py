@@ -36,7 +36,7 @@ def gather(fit: Fitted, found: Results, method: str) -> Details:
         advice.append("The text therefore gives no proportion mediated; natural_effects has it.")
     return Details(
         version=_version(),
-        descriptives=descriptives.describe(fit) if fit.has_rows else None,
+        descriptives=descriptives.describe(fit, pairs) if fit.has_rows else None,
         two_valued=pairs,
         regressions=_regressions(fit, found, scales) if fit.has_rows else _reported(fit, found),
         conditional_paths=_conditional_paths(fit, level, scales),

@@ -89,11 +89,9 @@ class Presentation(Inferences):
         from mediation_core.reporting import figures
 
         table = self.intervals(level=level, effect=effect, at=at).dropna(subset="low")
-        label, estimate = (
-            self.record.catalogue.find(effect).label,
-            self.record.effect(effect, at=at).estimate,
-        )
-        return figures.intervals(table, label, estimate[0], level, ax)
+        label = self.record.catalogue.find(effect).label
+        estimate = self.record.effect(effect, at=at).estimate[0]
+        return figures.intervals(table, label, estimate, level, ax)
 
     def plot_conditional(
         self,
