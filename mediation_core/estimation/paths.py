@@ -1,9 +1,10 @@
 """Estimated slopes, as an effect reads them, whatever the estimator."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import reduce
 from operator import add
+from typing import Any
 
 import numpy as np
 from scipy.special import stdtr
@@ -71,14 +72,14 @@ class Spread(Paths):
 
 
 class ReportedPaths(Paths):
-    """Slopes and standard errors copied from a paper's table."""
+    """Slopes and their standard errors alone: from a paper's table, or arrays over samples."""
 
     def __init__(
-        self, slopes: dict[Arrow, tuple[float, float]], sds: dict[int, float], df_null: float
+        self, slopes: Mapping[Arrow, tuple[Any, Any]], sds: dict[int, float], df_null: float
     ) -> None:
         self.slopes, self._sds, self._df_null = slopes, sds, df_null
 
-    def _reported(self, arrow: Arrow) -> tuple[float, float]:
+    def _reported(self, arrow: Arrow) -> tuple[Any, Any]:
         if arrow not in self.slopes:
             raise NotDefinedError(
                 "This needs the total and direct effects: pass c, se_c, c_prime and se_c_prime "
@@ -87,10 +88,10 @@ class ReportedPaths(Paths):
         return self.slopes[arrow]
 
     def slope(self, arrow: Arrow) -> np.ndarray:
-        return np.full((1, 1), self._reported(arrow)[0])
+        return np.reshape(self._reported(arrow)[0], (-1, 1))
 
     def covariance(self, first: Arrow, second: Arrow) -> np.ndarray:
-        return np.full((1, 1), self._reported(first)[1] ** 2 * (first == second))
+        return np.reshape(self._reported(first)[1] ** 2 * (first == second), (-1, 1))
 
     def df(self, arrow: Arrow) -> float:
         return self._df_null - len(arrow.predictors)

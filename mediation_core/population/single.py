@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri, stdtrit
 
 from mediation_core import checks
 from mediation_core.estimation.compiler import kernel
@@ -36,6 +37,12 @@ ERRORS: dict[str, Callable[[np.random.Generator, tuple[int, ...]], np.ndarray]] 
     "skewed": lambda rng, shape: rng.standard_exponential(shape) - 1,
     "heavy_tailed": lambda rng, shape: rng.standard_t(5, shape) * math.sqrt(3 / 5),
     "heteroscedastic": _normal,
+}
+QUANTILES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "normal": ndtri,
+    "skewed": lambda p: -np.log1p(-p) - 1,
+    "heavy_tailed": lambda p: stdtrit(5, p) * math.sqrt(3 / 5),
+    "heteroscedastic": ndtri,
 }
 
 
@@ -190,10 +197,15 @@ def draw(population: Population, size: int, n: int, rng: np.random.Generator) ->
     elif population.errors in ("skewed", "heavy_tailed"):
         sources[:, 0] = rng.standard_normal((size, n))
     if population.errors == "heteroscedastic":
-        twice = 2 * SPREAD_SLOPE
-        mean_square = math.cosh(twice) if population.binary_x else math.exp(twice**2 / 2)
-        sources[:, 1:] *= np.exp(SPREAD_SLOPE * sources[:, :1]) / math.sqrt(mean_square)
+        sources[:, 1:] *= spread_at(sources[:, :1], population.binary_x)
     return _combine(population, sources)
+
+
+def spread_at(x: np.ndarray, binary_x: bool) -> np.ndarray:
+    """The SD of heteroscedastic errors at a standardized X. Its square has a mean of 1."""
+    twice = 2 * SPREAD_SLOPE
+    mean_square = math.cosh(twice) if binary_x else math.exp(twice**2 / 2)
+    return np.exp(SPREAD_SLOPE * x) / math.sqrt(mean_square)
 
 
 def _combine(population: Population, sources: np.ndarray) -> np.ndarray:

@@ -2,12 +2,16 @@ import re
 
 import numpy as np
 import pytest
+import statsmodels.api as sm
 from pytest import approx
 from scipy import stats
 
 import mediation_core as mc
+from mediation_core.estimation import quick_kernels
 from mediation_core.intervals.normal import sobel
-from mediation_core.simulation.exact import CHEAP, FEW_NODES, draw_fits, joint_significance_power
+from mediation_core.population.single import ERRORS, QUANTILES
+from mediation_core.simulation import engine, quick
+from mediation_core.simulation.exact import FEW_NODES, joint_significance_power
 
 SINGLE = mc.Population(0.5, 0.5)
 MODERATED = mc.PathPopulation({"m": {"x": 0, "w": 0, "x:w": 0.6}, "y": {"m": 0.6}}, x="x", y="y")
@@ -17,20 +21,108 @@ PARALLEL = mc.PathPopulation(
 
 
 @pytest.mark.parametrize("n", [5, 30, 50_000])
-def test_few_nodes_give_the_power_at_all_levels_to_five_decimals(n):
-    levels, population = [0.89, 0.95, 0.9925], mc.Population(3 / n**0.5, 4 / n**0.5)
-    full = [mc.power(population, n=n, method="joint_significance", level=k).power for k in levels]
-    assert joint_significance_power(population, n, levels, FEW_NODES) == approx(full, abs=1e-5)
+@pytest.mark.parametrize("level", [0.89, 0.95, 0.9925])
+def test_few_nodes_give_the_power_to_five_decimals(n, level):
+    population = mc.Population(3 / n**0.5, 4 / n**0.5)
+    full = mc.power(population, n=n, method="joint_significance", level=level).power
+    assert joint_significance_power(population, n, level, FEW_NODES) == approx(full, abs=1e-5)
 
 
-@pytest.mark.parametrize(("n", "binary_x"), [(6, False), (7, True), (40, True)])
-def test_fits_drawn_without_rows_reject_as_often_as_fits_of_rows(n, binary_x):
-    options = {"sd_x": 2, "error_sds": (1.5, 0.7), "binary_x": binary_x}
+@pytest.mark.parametrize(("margin", "expected"), [(-1e-10, 60), (1e-10, 61)])
+def test_the_exact_answer_is_right_however_near_the_target_lies(margin, expected):
+    target = mc.power(SINGLE, n=60, method="joint_significance").power + margin
+    assert mc.sample_size(SINGLE, power=target, method="joint_significance").n == expected
+
+
+@pytest.mark.parametrize("n", [5, 8, 75])
+def test_a_quick_fit_has_the_numbers_of_statsmodels_and_of_leaving_rows_out(n):
+    population = mc.Population(0.5, -0.4, 0.2, means=(1e4, -3, 50), errors="skewed")
+    x, m, y = rows = np.array(population.sample(n, rng=n).to_numpy().T, order="C")
+    fits = np.zeros((quick_kernels.NUMBERS, 1))
+    quick_kernels.fit_each(rows[None], True, fits)
+
+    def regressions(kept):
+        pairs = [(m, [x]), (y, [m, x]), (y, [x])]
+        designs = [
+            (v, np.column_stack([*(u - u.mean() for u in given), np.ones(n)])) for v, given in pairs
+        ]
+        return [sm.OLS(v[kept], design[kept]).fit() for v, design in designs]
+
+    whole = regressions(slice(None))
+    expected = [getattr(fit, name)[0] for name in ("params", "bse", "HC3_se") for fit in whole]
+    ab = np.array(
+        [a.params[0] * b.params[0] for a, b, _ in map(regressions, ~np.eye(n, dtype=bool))]
+    )
+    shifts = ab - expected[0] * expected[1]
+    expected += [
+        ab.mean() / ab.std() / (n - 1) ** 0.5,
+        np.sum(shifts**3) / np.sum(shifts**2) ** 1.5,
+    ]
+    assert fits[:, 0] == approx(expected, rel=1e-7)
+
+
+def quick_p_values(method, population, n, n_reps, robust=False):
+    def read(fits, n):
+        return quick.P_VALUES[method](quick.as_effect(fits, n, robust))
+
+    return quick.read_fits(read, population, [n], n_reps, 1, robust)[0]
+
+
+@pytest.mark.parametrize("errors", ["normal", "skewed", "heavy_tailed", "heteroscedastic"])
+@pytest.mark.parametrize(
+    ("n", "binary_x", "se"), [(7, True, "ols"), (30, False, "ols"), (30, True, "hc3")]
+)
+def test_quick_fits_reject_as_often_as_drawn_samples(errors, n, binary_x, se):
+    options = {"sd_x": 2, "error_sds": (1.5, 0.7), "binary_x": binary_x, "errors": errors}
     population = mc.Population(2.4 / n**0.5, 1.5 / n**0.5, -0.2, **options)
-    fits = draw_fits(population, 200_000, n, np.random.default_rng(1))
-    for row in mc.simulate(population, n=n, methods=list(CHEAP), n_reps=40_000, rng=2).itertuples():
-        rate = np.mean(CHEAP[row.method](fits) < 0.05)
-        assert rate == approx(row.rejection, abs=4 * 1.2**0.5 * row.rejection_mcse)
+    methods = list(quick.P_VALUES)
+    for row in mc.power_curve(
+        population, n=n, methods=methods, se=se, n_reps=20_000, rng=2
+    ).itertuples():
+        p = quick_p_values(row.method, population, n, 60_000, se == "hc3")
+        rate = np.mean(p[~np.isnan(p)] < 0.05)
+        assert rate == approx(row.power, abs=4 * np.hypot(row.mcse, 0.5 / 60_000**0.5))
+
+
+def test_quick_samples_vary_as_independent_ones_do():
+    """Neighbours read the same tables, so their verdicts might have gone together."""
+    p = quick_p_values("sobel", mc.Population(0.6, 0.6, errors="skewed"), 40, 1_000_000)
+    rejected = (p < 0.05).reshape(-1, quick.PIECE_SAMPLES)
+    ratio = rejected.mean(axis=1).var(ddof=1) * quick.PIECE_SAMPLES / rejected.var()
+    assert ratio == approx(1, abs=3.5 * np.sqrt(2 / (len(rejected) - 1)))
+
+
+def test_each_table_has_the_distribution_that_is_drawn():
+    for name, draw in ERRORS.items():
+        drawn, p = (
+            draw(np.random.default_rng(1), (100_000,)),
+            np.array([0.001, 0.1, 0.5, 0.9, 0.999]),
+        )
+        below = (drawn[:, None] < QUANTILES[name](p)).mean(axis=0)
+        assert (abs(below - p) < 4 * np.sqrt(p * (1 - p) / len(drawn))).all()
+
+
+@pytest.mark.parametrize("method", ["percentile", "bca", "jackknife", "meeker", "monte_carlo"])
+@pytest.mark.parametrize(("errors", "se"), [("skewed", "ols"), ("heteroscedastic", "hc3")])
+def test_the_method_is_applied_to_under_twice_n_reps_samples(monkeypatch, method, errors, se):
+    """And its answer is as precise as five times n_reps would make it, to the error of that."""
+    applied, outcomes = [], engine.outcomes
+
+    def counted(plan, chunk, stop):
+        applied.append(chunk.size * (method in plan.methods))
+        return outcomes(plan, chunk, stop)
+
+    monkeypatch.setattr(engine, "outcomes", counted)
+    population, options = mc.Population(0.45, 0.45, errors=errors), {"method": method, "se": se}
+    found = mc.sample_size(population, **options, n_reps=2000, rng=1)
+    assert sum(applied) < 2 * 2000
+    sizes = [round(found.n * factor) for factor in (0.85, 1.15)]
+    like_it = "sobel" if method == "jackknife" else "joint_significance"
+    powers = mc.power_curve(
+        population, n=sizes, methods=like_it, se="hc3", n_reps=10_000, rng=2
+    ).power
+    per_person = np.diff(stats.norm.ppf(powers))[0] / np.diff(sizes)[0] * stats.norm.pdf(0.8416)
+    assert found.n_mcse < 1.3 * 0.4 / np.sqrt(5 * 2000) / per_person
 
 
 @pytest.mark.parametrize(
@@ -39,6 +131,8 @@ def test_fits_drawn_without_rows_reject_as_often_as_fits_of_rows(n, binary_x):
         (SINGLE, {"method": "percentile"}),
         (mc.Population(0.7, 0.7), {"method": "baron_kenny"}),
         (mc.Population(0.6, 0.6, errors="skewed"), {"method": "bc"}),
+        (mc.Population(0.6, -0.6, errors="heteroscedastic"), {"method": "jackknife"}),
+        (mc.Population(0.6, 0.6, errors="heavy_tailed", binary_x=True), {"method": "meeker"}),
         (MODERATED, {"method": "percentile", "effect": "index: x -> m -> y by w"}),
         (MODERATED, {"method": "joint_significance", "at": {"w": 2}}),
         (PARALLEL, {"method": "percentile"}),
@@ -53,7 +147,7 @@ def test_the_power_at_the_answer_is_as_stated(population, options):
     assert check.power == approx(found.power, abs=4 * np.hypot(check.mcse, 0.4 / 2000**0.5))
 
 
-@pytest.mark.parametrize("method", ["sobel", sobel], ids=["without rows", "guided"])
+@pytest.mark.parametrize("method", ["sobel", sobel], ids=["quick", "guided"])
 def test_over_seeds_the_answer_is_unbiased_and_its_error_honest(method):
     """Sobel's test by brute force, at about 200 people, where rounding n up adds little."""
     population, rng = mc.Population(0.26, 0.26), np.random.default_rng(0)
