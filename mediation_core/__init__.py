@@ -18,14 +18,14 @@ from mediation_core.analysis.result import Mediation
 from mediation_core.analysis.sensitivity import Sensitivity
 from mediation_core.estimation.effect import Effect
 from mediation_core.estimation.product import ProductDistribution
+from mediation_core.experiments.planning.search import SampleSize, sample_size
+from mediation_core.experiments.simulating import simulate
 from mediation_core.files.reading import read_data
 from mediation_core.population.paths import PathPopulation
 from mediation_core.population.r_stream import RStream
 from mediation_core.population.single import Population
 from mediation_core.reporting.report import Report
-from mediation_core.simulation.engine import simulate
 from mediation_core.simulation.measures import bradley, replications_needed, serlin
-from mediation_core.simulation.planning import SampleSize, sample_size
 from mediation_core.simulation.power import Power, power, power_curve
 
 if TYPE_CHECKING:

@@ -18,10 +18,10 @@ from mediation_core.simulation.design import Chunk, Plan
 # Methods that make many draws get a few samples at a time, which then stay in the cache.
 BATCH_SAMPLES, BATCH_DRAWS = 64, 64_000
 
+Piece = tuple[np.ndarray, dict[str, str]]
 
-def outcomes(
-    plan: Plan, chunk: Chunk, stop: threading.Event | None = None
-) -> tuple[np.ndarray, dict[str, str]]:
+
+def outcomes(plan: Plan, chunk: Chunk, stop: threading.Event | None = None) -> Piece:
     """Each sample's results, and the first exception of each method that raised one.
 
     The array has shape (methods, levels, 3, samples): low, high, and 1 or 0 for a rejection.

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from mediation_core.estimation.choice import Fitting
-from mediation_core.simulation.checkpoint import Checkpoint
+from mediation_core.experiments.resuming.folder import Checkpoint
 from mediation_core.simulation.design import Condition, Plan
 from mediation_core.simulation.engine import tabulate
 

@@ -10,7 +10,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import mediation_core as mc
-from mediation_core.simulation import checkpoint, engine
+from mediation_core.experiments.resuming import folder as checkpoint
+from mediation_core.simulation import engine
 
 POPULATION = mc.Population(0.3, 0.3)
 DESIGN = {"n": [20, 30], "methods": ["sobel", "bc"], "n_reps": 1100, "n_resamples": 50, "rng": 1}

@@ -8,7 +8,7 @@ import types
 
 import pytest
 
-from mediation_core.simulation.fingerprint import fingerprint
+from mediation_core.experiments.resuming.fingerprint import fingerprint
 
 PREAMBLE = """
 import collections, dataclasses, enum, fractions, functools, threading, types, typing

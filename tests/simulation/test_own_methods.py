@@ -10,7 +10,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import mediation_core as mc
-from mediation_core.simulation import engine, own_methods
+from mediation_core.experiments.resuming import own_methods
+from mediation_core.simulation import engine
 
 pytestmark = pytest.mark.filterwarnings("error")
 

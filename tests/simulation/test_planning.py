@@ -7,10 +7,10 @@ from pytest import approx
 from scipy import stats
 
 import mediation_core as mc
-from mediation_core.estimation import quick_kernels
+from mediation_core.experiments.planning import kernels, quick
 from mediation_core.intervals.normal import sobel
 from mediation_core.population.single import ERRORS, QUANTILES
-from mediation_core.simulation import engine, quick
+from mediation_core.simulation import engine
 from mediation_core.simulation.exact import FEW_NODES, joint_significance_power
 
 SINGLE = mc.Population(0.5, 0.5)
@@ -38,8 +38,8 @@ def test_the_exact_answer_is_right_however_near_the_target_lies(margin, expected
 def test_a_quick_fit_has_the_numbers_of_statsmodels_and_of_leaving_rows_out(n):
     population = mc.Population(0.5, -0.4, 0.2, means=(1e4, -3, 50), errors="skewed")
     x, m, y = rows = np.array(population.sample(n, rng=n).to_numpy().T, order="C")
-    fits = np.zeros((quick_kernels.NUMBERS, 1))
-    quick_kernels.fit_each(rows[None], True, fits)
+    fits = np.zeros((kernels.NUMBERS, 1))
+    kernels.fit_each(rows[None], True, fits)
 
     def regressions(kept):
         pairs = [(m, [x]), (y, [m, x]), (y, [x])]

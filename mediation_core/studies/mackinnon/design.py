@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from mediation_core.experiments.simulating import simulate
 from mediation_core.intervals.hall import hall_for_a_mean
 from mediation_core.intervals.table import INTERVALS
 from mediation_core.population.single import Population
-from mediation_core.simulation.engine import simulate
 from mediation_core.studies.store import once
 
 from . import readings

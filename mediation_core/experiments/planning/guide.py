@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, ndtri
 
-from mediation_core.estimation import quick_kernels
 from mediation_core.estimation.effect import Effect, shared
+from mediation_core.experiments.planning import kernels, quick
 from mediation_core.intervals.causal_steps import joint_significance
 from mediation_core.population.single import Population
-from mediation_core.simulation import quick
 from mediation_core.simulation.design import AnyPopulation, Condition, Plan
 from mediation_core.simulation.engine import every_outcome
 
@@ -108,8 +107,8 @@ def _scores_of_fits(fits: np.ndarray) -> np.ndarray:
 
 @shared
 def _single_scores(effect: Effect) -> np.ndarray:
-    fits = np.zeros((quick_kernels.NUMBERS, len(effect.data)))
-    quick_kernels.fit_each(effect.samples.data, True, fits)
+    fits = np.zeros((kernels.NUMBERS, len(effect.data)))
+    kernels.fit_each(effect.samples.data, True, fits)
     return _scores_of_fits(fits)
 
 

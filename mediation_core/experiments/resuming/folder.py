@@ -18,10 +18,11 @@ from typing import Any
 
 import numpy as np
 
+from mediation_core.experiments.resuming import first_fingerprint
+from mediation_core.experiments.resuming.own_methods import OwnMethods
 from mediation_core.intervals.hall import hall_for_a_mean
-from mediation_core.simulation import first_fingerprint
 from mediation_core.simulation.design import Chunk, Condition, Plan
-from mediation_core.simulation.own_methods import OwnMethods
+from mediation_core.simulation.replicate import Piece
 
 FORMAT = 1
 DESIGN_FILE, METHODS_FILE = "design.json", "methods.json"
@@ -29,8 +30,6 @@ DESIGN_FILE, METHODS_FILE = "design.json", "methods.json"
 # Methods corrected since version 1.0, with the formulas that its folders hold. A corrected method
 # is written down under a new name, so that no folder can hold chunks of both.
 SUPERSEDED: dict[Any, Callable] = {"hall": hall_for_a_mean}
-
-Piece = tuple[np.ndarray, dict[str, str]]
 
 
 class Checkpoint:

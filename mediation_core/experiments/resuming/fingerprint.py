@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mediation_core.simulation import code_reading
+from mediation_core.experiments.resuming import code_reading
 
 CODE, LIBRARY = "<code>", "<library>"  # the last word of the names of such parts
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
-from mediation_core.simulation import code_reading
-from mediation_core.simulation.fingerprint import fingerprint
+from mediation_core.experiments.resuming import code_reading
+from mediation_core.experiments.resuming.fingerprint import fingerprint
 
 RECORDED = str | int | float
 

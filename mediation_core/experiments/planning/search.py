@@ -16,9 +16,10 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from mediation_core import checks
+from mediation_core.experiments.planning import quick
+from mediation_core.experiments.planning.guide import FEW_FAILURES, Guide
 from mediation_core.intervals.table import METHODS
 from mediation_core.population.single import Population
-from mediation_core.simulation import quick
 from mediation_core.simulation.design import (
     MAX_N,
     AnyPopulation,
@@ -30,7 +31,6 @@ from mediation_core.simulation.design import (
 )
 from mediation_core.simulation.engine import tabulate
 from mediation_core.simulation.exact import joint_significance_n, joint_significance_power
-from mediation_core.simulation.guide import FEW_FAILURES, Guide
 from mediation_core.simulation.power import is_exact
 
 MAX_SIMULATED_N = 100_000

@@ -8,11 +8,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mediation_core.estimation import quick_kernels
 from mediation_core.estimation.effect import Effect
 from mediation_core.estimation.paths import ReportedPaths
 from mediation_core.estimation.samples import Estimates
 from mediation_core.estimation.threads import available_cores, sum_over_pieces
+from mediation_core.experiments.planning import kernels
 from mediation_core.intervals.table import METHODS, TESTS
 from mediation_core.model.catalogue import INDIRECT
 from mediation_core.model.system import SINGLE_MEDIATOR
@@ -46,9 +46,9 @@ def read_fits(
         n, part = pieces[piece]
         rng = np.random.default_rng([seed, n, n_reps, piece])
         starts = rng.integers(PLACES, size=(n, 3), dtype=np.uint16)
-        fits = np.zeros((quick_kernels.NUMBERS, len(part)))
+        fits = np.zeros((kernels.NUMBERS, len(part)))
         with np.errstate(all="ignore"):
-            quick_kernels.draw_and_fit(tables, starts, paths, second_pass, fits)
+            kernels.draw_and_fit(tables, starts, paths, second_pass, fits)
             part[:] = read(fits, n)
         return 0
 

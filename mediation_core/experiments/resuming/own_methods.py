@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from mediation_core.simulation.fingerprint import CODE, LIBRARY, fingerprint
+from mediation_core.experiments.resuming.fingerprint import CODE, LIBRARY, fingerprint
 
 PYTHON = "{}.{}".format(*sys.version_info)
 

@@ -1,0 +1,1 @@
+"""What users ask of the simulation core: `simulate` with its checkpoints, and `sample_size`."""

@@ -1,0 +1,1 @@
+"""Keeping finished work, and making sure that it is resumed by the same run."""
