@@ -108,7 +108,7 @@ class Sensitivity:
         mediator = chain[-2] if confounded is None else str(confounded)
         if mediator not in mediators:
             raise checks.unknown("mediator", confounded, mediators)
-        for name in {name for term in fit.model.products for name in term}:
+        for name in (name for term in fit.model.products for name in term):
             if mediator in {name, *fit.model.upstream[name]}:
                 raise NotDefinedError(
                     f"There is no sensitivity analysis for {mediator!r} here: its formula needs "

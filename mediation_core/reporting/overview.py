@@ -100,7 +100,8 @@ def _patterns(fit: Results) -> Table:
     for *absent, count in found.head(MOST_PATTERNS).itertuples(False) if fit.design.fiml else ():
         table.append([", ".join(compress(found.columns, absent)) or "nothing", f"{count:,}"])
     if fit.design.fiml and (rest := len(found) - MOST_PATTERNS) > 0:
-        table.append([f"{rest:,} other patterns", f"{found.iloc[MOST_PATTERNS:, -1].sum():,}"])
+        others = f"{rest:,} other pattern{'s' * (rest > 1)}"
+        table.append([others, f"{found.iloc[MOST_PATTERNS:, -1].sum():,}"])
     return table
 
 
