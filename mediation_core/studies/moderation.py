@@ -65,7 +65,7 @@ def run_false_claims(
         conditions += _named(conditions_of(population, sizes, INDEX), f"a = {a}")
     formulas = [conditions_of(population, 50, at={"w": w})[0].formula for w in PROBES]
     methods = {"here_not_there": partial(here_not_there, formulas), "percentile": "percentile"}
-    return run_design(conditions, plan_of(methods, 0.95, n_reps, N_RESAMPLES, seed))
+    return run_design(conditions, plan_of(methods, 0.95, n_reps, N_RESAMPLES, seed), folder)
 
 
 @once

@@ -22,4 +22,5 @@ def run_design(
     if not with_hc3:
         return table
     robust = [replace(condition, fitting=Fitting(robust=True)) for condition in conditions]
-    return pd.concat([table, tabulate(robust, replace(plan, methods=dict(WITH_HC3)))])
+    rerun = run_design(robust, replace(plan, methods=dict(WITH_HC3)), folder and folder / "hc3")
+    return pd.concat([table, rerun])
