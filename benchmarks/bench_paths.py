@@ -1,6 +1,8 @@
 """Moderated mediation against PyProcessMacro, and what `sample_size` costs in `power` calls."""
 
+import statistics
 import warnings
+from functools import partial
 
 import pandas as pd
 from pyprocessmacro import Process
@@ -15,6 +17,25 @@ MODEL_8 = {
     "y": FIRST_STAGE | {"m1": 0.3, "m2": 0.3, "c": 0.2},
 }
 MODEL_7 = mc.PathPopulation({"m": FIRST_STAGE, "y": {"m": 0.4, "x": 0.1}}, x="x", y="y")
+METHODS = [
+    "percentile",
+    "bca",
+    "jackknife",
+    "monte_carlo",
+    "meeker",
+    "product",
+    "sobel",
+    "joint_significance",
+    "baron_kenny",
+]
+SETTINGS = [
+    ("normal", "ols"),
+    ("skewed", "ols"),
+    ("heavy_tailed", "ols"),
+    ("heteroscedastic", "ols"),
+    ("heteroscedastic", "hc3"),
+]
+SEEDS = (1, 2, 3)
 
 
 def moderated() -> Row:
@@ -42,26 +63,38 @@ def moderated() -> Row:
     )
 
 
-def planning(
-    what: str, population: mc.Population | mc.PathPopulation, repeats: int, **options: str
-) -> Row:
-    n = mc.sample_size(population, rng=1, **options).n
-    search = best_time(lambda: mc.sample_size(population, rng=1, **options), repeats)
-    ratio = search / best_time(lambda: mc.power(population, n=n, rng=1, **options), repeats)
+def calls_of_power(population: mc.Population | mc.PathPopulation, **options: str) -> float:
+    """The median over three seeds, since the pilot decides how much work follows."""
+    n = mc.sample_size(population, rng=0, **options).n
+    repeats = 1 if options.get("method", "percentile") in ("percentile", "bca") else 3
+    searches, calls = (
+        statistics.median(best_time(partial(job, rng=seed, **options), repeats) for seed in SEEDS)
+        for job in (partial(mc.sample_size, population), partial(mc.power, population, n=n))
+    )
+    return searches / calls
+
+
+def planning(what: str, ratios: list[float]) -> Row:
     return Row(
         f"`sample_size` against `power` at its answer: {what}",
-        f"{search:.2f} s: {ratio:.1f}×",
+        ", ".join(f"{ratio:.1f}×" for ratio in ratios),
         "2×",
-        ratio <= 2,
+        max(ratios) <= 2,
     )
 
 
 def run() -> list[Row]:
-    medium = mc.Population(0.39, 0.39)
-    return [
-        moderated(),
-        planning("percentile bootstrap", medium, 3),
-        planning("Sobel's test", medium, 15, method="sobel"),
-        planning("Baron and Kenny", mc.Population(0.39, 0.39, 0.14), 15, method="baron_kenny"),
-        planning("an index, percentile bootstrap", MODEL_7, 2, effect="index: x -> m -> y by w"),
-    ]
+    rows = [moderated()]
+    for method in METHODS:
+        ratios = [
+            calls_of_power(mc.Population(0.39, 0.39, 0.14, errors=errors), method=method, se=se)
+            for errors, se in SETTINGS
+        ]
+        rows.append(planning(f"{method}; {', '.join(map(' with '.join, SETTINGS))}", ratios))
+    for path in (0.14, 0.59, 0.9):
+        populations = [mc.Population(path, path, errors=kind) for kind in ("normal", "skewed")]
+        what = f"percentile, paths of {path}; normal, skewed"
+        rows.append(planning(what, [*map(calls_of_power, populations)]))
+    methods = ["percentile", "monte_carlo", "sobel"]
+    ratios = [calls_of_power(MODEL_7, effect="index: x -> m -> y by w", method=m) for m in methods]
+    return [*rows, planning(f"an index; {', '.join(methods)}", ratios)]

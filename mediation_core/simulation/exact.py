@@ -13,7 +13,7 @@ from scipy.special import chdtri, gammaln, ndtr, stdtrit
 
 from mediation_core.population.single import Population
 
-NODES, FEW_NODES = 160, 24  # the few are good to five decimals
+NODES, FEW_NODES = 160, 24  # from n = 20 the few are good to five decimals
 NEGLECTED = 1e-14  # the mass left out in each tail
 
 
@@ -42,10 +42,10 @@ def joint_significance_n(
 
     def reaches(n: int) -> bool:
         rough = joint_significance_power(population, n, level, FEW_NODES)
-        is_close = abs(rough - target) < 2e-5
-        return (joint_significance_power(population, n, level) if is_close else rough) >= target
+        in_doubt = n < 20 or abs(rough - target) < 2e-5
+        return (joint_significance_power(population, n, level) if in_doubt else rough) >= target
 
-    low, high = least, 32
+    low, high = least, 20
     while not reaches(high):
         if high == most:
             raise ValueError(f"The effect is so small that power={target} needs n above {most:,}.")

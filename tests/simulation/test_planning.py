@@ -28,10 +28,15 @@ def test_few_nodes_give_the_power_to_five_decimals(n, level):
     assert joint_significance_power(population, n, level, FEW_NODES) == approx(full, abs=1e-5)
 
 
-@pytest.mark.parametrize(("margin", "expected"), [(-1e-10, 60), (1e-10, 61)])
-def test_the_exact_answer_is_right_however_near_the_target_lies(margin, expected):
-    target = mc.power(SINGLE, n=60, method="joint_significance").power + margin
-    assert mc.sample_size(SINGLE, power=target, method="joint_significance").n == expected
+@pytest.mark.parametrize(("path", "n", "level"), [(0.5, 60, 0.95), (15, 5, 0.998)])
+def test_the_exact_answer_is_right_however_near_the_target_lies(path, n, level):
+    population, options = (
+        mc.Population(path, path),
+        {"method": "joint_significance", "level": level},
+    )
+    power = mc.power(population, n=n, **options).power
+    found = [mc.sample_size(population, power=power + d, **options).n for d in (-1e-10, 1e-10)]
+    assert found == [n, n + 1]
 
 
 @pytest.mark.parametrize("n", [5, 8, 75])
@@ -174,7 +179,7 @@ def test_an_answer_at_which_many_samples_cannot_be_fitted_says_so():
         n = mc.sample_size(rare, **options).n
     # The interaction needs two people in the rare group.
     said = int(re.search(r"(\d+)%", str(caught[0].message))[1]) / 100
-    assert said == approx(stats.binom.cdf(1, n, 0.1), abs=0.005 + 4 * 0.5 / 1400**0.5)
+    assert said == approx(stats.binom.cdf(1, n, 0.1), abs=0.005 + 4 * 0.5 / 1300**0.5)
 
 
 def test_a_method_that_no_guide_predicts_is_still_found_or_refused():

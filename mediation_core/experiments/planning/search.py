@@ -35,7 +35,7 @@ from mediation_core.simulation.power import is_exact
 
 MAX_SIMULATED_N = 100_000
 # In multiples of n_reps: the samples that the answer is as precise as, and those it may cost.
-PRECISION, BUDGET = 5.3, 1.4
+PRECISION, BUDGET = 5.3, 1.3
 # Shares of the verdicts' variance left by a guide. A pilot is too small to trust a lower one.
 LEAST_LEFT, USELESS = 0.05, 0.7
 
@@ -81,9 +81,9 @@ def sample_size(
     """The smallest sample that reaches a target power. The arguments are those of `power`.
 
     Where power has to be simulated, the answer for a `Population` is as precise as five times
-    `n_reps` samples would make it. That usually costs under two calls of `power`, and up to six
-    for a method of your own. For a `PathPopulation` the cost is held to about two calls, and
-    `n_mcse` says how precise that is.
+    `n_reps` samples would make it. That usually costs under two calls of `power`; a method of your
+    own that no classical test predicts can cost six. For a `PathPopulation` the cost is held to
+    about two calls, and `n_mcse` says how precise that is.
 
     Examples
     --------
@@ -176,14 +176,16 @@ class _Search:
         source = METHODS[str(method)].source if method in list(METHODS) else None
         with_scores = partial(Guide, self.population, self.condition, self.plan, self.executor)
         if not isinstance(self.population, Population):
-            is_cheap = not (robust or self.condition.model.contrast)
-            resamples = source == "bootstrap" and is_cheap
-            return (with_scores(2), 30 / self.plan.n_resamples) if resamples else None
+            if source != "bootstrap" or robust or self.condition.model.contrast:
+                return None  # its scores would cost nearly what the method does
+            return with_scores(2), 30 / self.plan.n_resamples
         if method in list(quick.P_VALUES):
             return None
         if source == "bootstrap":
             return with_scores(4), 5 / self.plan.n_resamples
-        return with_scores(1 if source in ("paths", "draws") and not robust else 4), 1 / 8
+        if source in ("paths", "draws") and not robust:
+            return with_scores(1), 1 / 8
+        return with_scores(4), 1 / 20
 
     def guided(self, guide: Guide, cost: float, n: int) -> SampleSize | None:
         """A pilot teaches the guide where to look, and one run there answers. None if it fails."""
