@@ -171,6 +171,14 @@ def test_over_seeds_the_answer_is_unbiased_and_its_error_honest(method):
     assert sizes.std(ddof=1) == approx(stated.mean(), rel=3 / np.sqrt(2 * 29))
 
 
+def test_few_samples_still_give_an_answer_whatever_the_seed():
+    options = {"effect": "(x -> m1 -> y) - (x -> m2 -> y)", "method": "sobel"}
+    found = [mc.sample_size(PARALLEL, **options, n_reps=100, rng=seed) for seed in range(30)]
+    precise = mc.sample_size(PARALLEL, **options, rng=30)
+    z = [(one.n - precise.n) / np.hypot(one.n_mcse, precise.n_mcse) for one in found]
+    assert np.std(z) == approx(1, abs=3 / np.sqrt(2 * 29))
+
+
 def test_an_answer_at_which_many_samples_cannot_be_fitted_says_so():
     paths = {"m": {"x": 0, "w": 0, "x:w": 4}, "y": {"m": 0.6}}
     rare = mc.PathPopulation(paths, x="x", y="y", binary={"w": 0.1})

@@ -231,7 +231,8 @@ class _Search:
 
     def read_off(self, rates: Rates, n: int, n_reps: int) -> SampleSize:
         """On the normal scale, power is nearly a straight line in the root of n."""
-        sizes = np.unique(np.maximum(self.least, n + max(1, round(0.08 * n)) * np.arange(-2, 3)))
+        spacing = np.clip(2.5 / math.sqrt(n_reps), 0.08, 0.2)  # few samples need a wider base
+        sizes = np.unique(np.maximum(self.least, n + max(1, round(spacing * n)) * np.arange(-2, 3)))
         powers = rates(sizes.tolist(), n_reps)
         if sizes[0] == self.least and powers[0] >= self.target:
             return SampleSize(self.least, float(powers[0]), 0.0, False)
