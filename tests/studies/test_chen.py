@@ -83,16 +83,15 @@ def test_summary_pools_rates_and_errors():
     assert list(found) == pytest.approx([0.2, 0.025, 0.8, 0.02, 0.4])
 
 
-def test_the_nested_run_resumes_from_its_folder(tmp_path, monkeypatch):
+def test_full_resumes_from_its_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(design, "POPULATIONS", [mc.Population(0.59, 0.59)])
     monkeypatch.setattr(design, "SIZES", (50,))
-    seed = design.SEEDS["published design"]
-    first = design.run_nested(30, seed, tmp_path)
+    first = chen.full(tmp_path, n_reps=30)
     published, repaired = first["width"]
     assert repaired / published == pytest.approx(1000**0.5, rel=0.1)
     assert chen.compare("power", results=first).ours.to_dict() == {"t3": first.rejection[0]}
     monkeypatch.setattr(methods.nested, "nested_t", None)  # nothing may be computed again
-    pd.testing.assert_frame_equal(design.run_nested(30, seed, tmp_path), first)
+    pd.testing.assert_frame_equal(chen.full(tmp_path, n_reps=30), first)
 
 
 def test_the_model_is_statsmodels_gee():

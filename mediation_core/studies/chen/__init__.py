@@ -11,7 +11,7 @@ from mediation_core.studies.chen.beyond import (
     trade_off,
 )
 from mediation_core.studies.chen.comparison import bias_summary, compare, published, spread, summary
-from mediation_core.studies.chen.design import SEEDS, replications, results
+from mediation_core.studies.chen.design import SEEDS, full, replications, results
 from mediation_core.studies.chen.example import atlas_lambda, every_interval, narrowing
 from mediation_core.studies.chen.methods import LABELS
 from mediation_core.studies.chen.model import (
@@ -30,6 +30,7 @@ __all__ = [
     "bias_summary",
     "compare",
     "every_interval",
+    "full",
     "interaction_tests",
     "narrowing",
     "off_normal",

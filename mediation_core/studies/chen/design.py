@@ -1,6 +1,7 @@
 """The published design: 16 pairs of paths at 4 sample sizes, 1,000 samples of each."""
 
 import functools
+import os
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +50,11 @@ def replications() -> pd.DataFrame:
     """A row for each of the 64,000 samples: its z0 and g1, and 1 where a method rejected."""
     _main()  # the one run that fills both tables
     return _replications()
+
+
+def full(folder: str | os.PathLike, *, n_reps: int = N_REPS) -> pd.DataFrame:
+    """T3, as published and repaired, at the published size. It resumes from `folder`."""
+    return run_nested(n_reps, SEEDS["published design"], Path(folder))
 
 
 def run(n_reps: int = N_REPS) -> tuple[pd.DataFrame, pd.DataFrame]:
