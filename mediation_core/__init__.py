@@ -18,7 +18,8 @@ from mediation_core.analysis.result import Mediation
 from mediation_core.analysis.sensitivity import Sensitivity
 from mediation_core.estimation.effect import Effect
 from mediation_core.estimation.product import ProductDistribution
-from mediation_core.experiments.planning.search import SampleSize, sample_size
+from mediation_core.experiments.planning.curve import SampleSize
+from mediation_core.experiments.planning.search import sample_size
 from mediation_core.experiments.simulating import simulate
 from mediation_core.files.reading import read_data
 from mediation_core.population.paths import PathPopulation

@@ -34,6 +34,7 @@ def run(
 
     The order is fixed, so sums of floats come out the same whichever worker finishes first.
     """
+    require_executor(executor)
     stop, ahead = None, AHEAD_ON_EXECUTOR
     pending: deque[tuple[Chunk, Future]] = deque()
 
@@ -48,11 +49,6 @@ def run(
             executor = cleanup.enter_context(ThreadPoolExecutor(threads))
             stop, ahead = threading.Event(), AHEAD_PER_THREAD * threads
             cleanup.callback(stop.set)
-        elif not hasattr(executor, "map") or hasattr(executor, "get_executor"):
-            raise ValueError(
-                "executor must be a concurrent.futures executor; for Dask, pass "
-                "client.get_executor()."
-            )
         unchecked = isinstance(executor, ProcessPoolExecutor)
         cleanup.enter_context(_explaining_dead_workers())
         cleanup.callback(lambda: [future.cancel() for _, future in pending])
@@ -70,6 +66,13 @@ def run(
                 deliver()
         while pending:
             deliver()
+
+
+def require_executor(executor: Executor | None) -> None:
+    if executor is not None and (not hasattr(executor, "map") or hasattr(executor, "get_executor")):
+        raise ValueError(
+            "executor must be a concurrent.futures executor; for Dask, pass client.get_executor()."
+        )
 
 
 def _result(future: Future) -> Any:

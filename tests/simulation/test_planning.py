@@ -8,6 +8,7 @@ from scipy import stats
 
 import mediation_core as mc
 from mediation_core.experiments.planning import kernels, quick
+from mediation_core.experiments.planning.curve import Curve
 from mediation_core.intervals.normal import sobel
 from mediation_core.population.single import ERRORS, QUANTILES
 from mediation_core.simulation import engine
@@ -107,27 +108,49 @@ def test_each_table_has_the_distribution_that_is_drawn():
         assert (abs(below - p) < 4 * np.sqrt(p * (1 - p) / len(drawn))).all()
 
 
-@pytest.mark.parametrize("method", ["percentile", "bca", "jackknife", "meeker", "monte_carlo"])
-@pytest.mark.parametrize(("errors", "se"), [("skewed", "ols"), ("heteroscedastic", "hc3")])
-def test_the_method_is_applied_to_under_twice_n_reps_samples(monkeypatch, method, errors, se):
-    """And its answer is as precise as five times n_reps would make it, to the error of that."""
-    applied, outcomes = [], engine.outcomes
+@pytest.fixture
+def applied(monkeypatch):
+    """The rows of every chunk that a built-in method is applied to."""
+    rows, outcomes = [], engine.outcomes
 
     def counted(plan, chunk, stop):
-        applied.append(chunk.size * (method in plan.methods))
+        if any(isinstance(method, str) for method in plan.methods.values()):
+            rows.append(chunk.size * chunk.condition.n)
         return outcomes(plan, chunk, stop)
 
     monkeypatch.setattr(engine, "outcomes", counted)
-    population, options = mc.Population(0.45, 0.45, errors=errors), {"method": method, "se": se}
-    found = mc.sample_size(population, **options, n_reps=2000, rng=1)
-    assert sum(applied) < 2 * 2000
-    sizes = [round(found.n * factor) for factor in (0.85, 1.15)]
-    like_it = "sobel" if method == "jackknife" else "joint_significance"
-    powers = mc.power_curve(
-        population, n=sizes, methods=like_it, se="hc3", n_reps=10_000, rng=2
-    ).power
-    per_person = np.diff(stats.norm.ppf(powers))[0] / np.diff(sizes)[0] * stats.norm.pdf(0.8416)
-    assert found.n_mcse < 1.3 * 0.4 / np.sqrt(5 * 2000) / per_person
+    return rows
+
+
+@pytest.mark.parametrize(
+    ("method", "errors", "se"),
+    [
+        ("percentile", "skewed", "ols"),
+        ("bca", "heteroscedastic", "ols"),
+        ("jackknife", "heavy_tailed", "ols"),
+        ("meeker", "skewed", "ols"),
+        ("monte_carlo", "heteroscedastic", "hc3"),
+    ],
+)
+def test_under_twice_n_reps_samples_are_as_precise_as_five_times(applied, method, errors, se):
+    population, options = mc.Population(0.39, 0.39, errors=errors), {"method": method, "se": se}
+    found = mc.sample_size(population, **options, n_reps=3000, rng=1)
+    assert sum(applied) < 2 * 3000 * found.n
+    sizes = [round(found.n * factor) for factor in (0.8, 1.2)]
+    powers = mc.power_curve(population, n=sizes, methods=method, se=se, n_reps=3000, rng=2).power
+    rise, variance = (
+        np.diff(stats.norm.ppf(powers))[0],
+        2 * 0.16 / 3000 / stats.norm.pdf(0.8416) ** 2,
+    )
+    per_person = rise / np.diff(sizes)[0] * stats.norm.pdf(0.8416)
+    # Both sides rest on a simulated slope; twice n_reps samples alone would make this 1.6.
+    assert found.n_mcse * per_person / (0.4 / 15_000**0.5) < 1 + 4 * variance**0.5 / rise
+
+
+@pytest.mark.parametrize("method", ["sobel", "percentile"])
+def test_a_path_model_is_simulated_under_twice_n_reps_times(applied, method):
+    found = mc.sample_size(PARALLEL, method=method, n_resamples=200, rng=1)
+    assert 0.5 < sum(applied) / (5000 * found.n) < 2
 
 
 @pytest.mark.parametrize(
@@ -135,6 +158,7 @@ def test_the_method_is_applied_to_under_twice_n_reps_samples(monkeypatch, method
     [
         (SINGLE, {"method": "percentile"}),
         (mc.Population(0.7, 0.7), {"method": "baron_kenny"}),
+        (SINGLE, {"method": "sobel", "level": 0.99}),
         (mc.Population(0.6, 0.6, errors="skewed"), {"method": "bc"}),
         (mc.Population(0.6, -0.6, errors="heteroscedastic"), {"method": "jackknife"}),
         (mc.Population(0.6, 0.6, errors="heavy_tailed", binary_x=True), {"method": "meeker"}),
@@ -198,3 +222,42 @@ def test_a_method_that_no_guide_predicts_is_still_found_or_refused():
     assert found.n == approx(120, abs=1 + 4 * found.n_mcse)
     with pytest.raises(ValueError, match="indirect effect is 0"):
         mc.sample_size(MODERATED, at={"w": 0})
+
+
+def test_samples_in_which_only_the_method_fails_are_left_out_of_the_power():
+    def needs_a(effect, level):
+        low, high = sobel(effect, level)
+        return np.where(effect.a / effect.se_a < 1.6, np.nan, low), high
+
+    needs_a.needs_paths_only, population = True, mc.Population(0.3, 0.3)
+    found = mc.sample_size(population, method=needs_a, n_reps=20_000, rng=1)
+    check = mc.power(population, n=found.n, method=needs_a, n_reps=100_000, rng=2)
+    margin = 4 * np.sqrt(2) * check.mcse
+    assert abs(check.power - found.power) < margin < 0.8 * check.failed / check.n_reps
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_power_that_is_never_reached_is_refused(seed):
+    def capped(effect, level):
+        is_allowed = effect.new_rng().random(len(effect.a)) < 0.77
+        return (sobel(effect, level)[0] > 0) & is_allowed
+
+    capped.needs_paths_only = True
+    with pytest.raises(ValueError, match="reach"):
+        mc.sample_size(SINGLE, method=capped, n_reps=2000, rng=seed)
+
+
+@pytest.mark.parametrize("start", [5, 150, 400, 900])
+def test_the_sizes_move_until_the_answer_lies_among_them(start):
+    def rates(sizes, n_reps):
+        return 0.95 * np.divide(sizes, np.add(sizes, 75))  # far from a probit line; .8 at 400
+
+    assert Curve(rates, 0.8, 5).read_off(start, 10**6).n == approx(400, abs=2)
+
+
+def test_units_and_unused_options_do_not_stop_an_exact_answer():
+    tiny = mc.Population(4e-9, 4e-9, sd_x=1e8, error_sds=(1, 1e-8))
+    found = mc.sample_size(tiny, method="joint_significance", n_resamples=0)
+    assert found.n == mc.sample_size(mc.Population(0.4, 0.4), method="joint_significance").n
+    with pytest.raises(ValueError, match="executor must be"):
+        mc.sample_size(SINGLE, method="sobel", executor=3)

@@ -11,6 +11,11 @@ from mediation_core.estimation.compiler import kernel
 NUMBERS = 11
 
 
+def parts(fits: np.ndarray) -> list[np.ndarray]:
+    """The slopes, their ordinary errors, their HC3 errors, and the jackknife's two numbers."""
+    return np.split(fits, [3, 6, 9])
+
+
 @kernel(reorder_sums=True)
 def fit(rows: np.ndarray, second_pass: bool, out: np.ndarray, sample: int) -> None:
     n, x0, m0, y0 = rows.shape[1], rows[0, 0], rows[1, 0], rows[2, 0]

@@ -58,8 +58,9 @@ def read_fits(
 
 def as_effect(fits: np.ndarray, n: int, robust: bool) -> Effect:
     arrows = filter(None, [*INDIRECT.pair(), SINGLE_MEDIATOR.total(INDIRECT.x, "Y")])
-    slopes = {arrow: (fits[i], fits[i + (6 if robust else 3)]) for i, arrow in enumerate(arrows)}
-    return Effect(Estimates(ReportedPaths(slopes, {}, n - 1), n, 0, np.empty(0, np.uint64)))
+    slopes, ordinary, hc3, _ = kernels.parts(fits)
+    paths = dict(zip(arrows, zip(slopes, hc3 if robust else ordinary, strict=True), strict=True))
+    return Effect(Estimates(ReportedPaths(paths, {}, n - 1), n, 0, np.empty(0, np.uint64)))
 
 
 @functools.cache

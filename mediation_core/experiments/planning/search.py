@@ -1,24 +1,28 @@
 """The sample size for a power.
 
-A rough search finds where to look, and n is read from a probit line through five sizes there.
-For a `Population` the powers come from quick fits: directly if the method needs only the paths,
-and otherwise through a guide that has learnt to predict it.
+For a `Population` the power curve comes from quick fits: directly if the method needs only the
+paths, and otherwise through a guide that has learnt to predict it.
 """
 
+import contextlib
 import math
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from mediation_core import checks
 from mediation_core.experiments.planning import quick
-from mediation_core.experiments.planning.guide import FEW_FAILURES, Guide
-from mediation_core.intervals.table import METHODS
+from mediation_core.experiments.planning.curve import (
+    MAX_SIMULATED_N,
+    N_SIZES,
+    Curve,
+    NotReachedError,
+    SampleSize,
+)
+from mediation_core.experiments.planning.guide import FEW_FAILURES, guide_for
 from mediation_core.population.single import Population
 from mediation_core.simulation.design import (
     MAX_N,
@@ -32,36 +36,12 @@ from mediation_core.simulation.design import (
 from mediation_core.simulation.engine import tabulate
 from mediation_core.simulation.exact import joint_significance_n, joint_significance_power
 from mediation_core.simulation.power import is_exact
+from mediation_core.simulation.runner import require_executor
 
-MAX_SIMULATED_N = 100_000
 # In multiples of n_reps: the samples that the answer is as precise as, and those it may cost.
 PRECISION, BUDGET = 5.3, 1.3
 # Shares of the verdicts' variance left by a guide. A pilot is too small to trust a lower one.
 LEAST_LEFT, USELESS = 0.05, 0.7
-
-Rates = Callable[[list[int], int], np.ndarray]  # (sizes, n_reps) -> the power at each
-
-
-@dataclass(frozen=True)
-class SampleSize:
-    """The result of `sample_size`.
-
-    Attributes
-    ----------
-    n : int
-        The sample size.
-    power : float
-        The power there.
-    n_mcse : float
-        The Monte Carlo standard error of `n`.
-    exact : bool
-        Whether nothing had to be simulated.
-    """
-
-    n: int
-    power: float
-    n_mcse: float
-    exact: bool
 
 
 def sample_size(
@@ -81,9 +61,10 @@ def sample_size(
     """The smallest sample that reaches a target power. The arguments are those of `power`.
 
     Where power has to be simulated, the answer for a `Population` is as precise as five times
-    `n_reps` samples would make it. That usually costs under two calls of `power`; a method of your
-    own that no classical test predicts can cost six. For a `PathPopulation` the cost is held to
-    about two calls, and `n_mcse` says how precise that is.
+    `n_reps` samples would make it. For a `PathPopulation` it is about as precise as `n_reps`
+    samples, or more; see `n_mcse`. That usually costs under two calls of `power`. An answer below
+    about 25, a target near 0 or 1, few samples or resamples, or a method that no classical test
+    predicts can cost up to about seven.
 
     Examples
     --------
@@ -91,25 +72,30 @@ def sample_size(
     >>> mc.sample_size(mc.Population(0.59, 0.59), power=0.8, method="joint_significance").n
     36
     """
-    target, name = checks.proportion("power", power), getattr(method, "__name__", str(method))
-    plan = plan_of({name: method}, [level], n_reps, n_resamples, checks.seed_of(rng))
+    target, level = checks.proportion("power", power), checks.proportion("level", level)
     (condition,) = conditions_of([population], MAX_N, effect, at, se)
-    search = _Search(population, condition, plan, target, executor)
-    if abs(condition.truth) < 1e-15:
+    # A path model's effect can be a difference, which rounding keeps from being exactly 0.
+    if abs(condition.truth) <= (0 if isinstance(population, Population) else 1e-15):
         raise ValueError("The indirect effect is 0, so no sample size gives power to find it.")
     if target <= 1 - level:
+        checks.level(level)
         raise ValueError(f"power must exceed alpha = {1 - level:g}, not {target:g}.")
-    if not isinstance(population, Population):
-        return search.run(100)
-    if method == "baron_kenny" and abs(population.total) < 1e-9 * abs(population.indirect):
-        raise ValueError("The total effect is 0, so Baron and Kenny's first step fails at any n.")
-
-    answers = is_exact(population, method, se)
-    most = MAX_N if answers else MAX_SIMULATED_N
-    n = joint_significance_n(population, target, level, search.least, most)
-    if answers:
-        return SampleSize(n, joint_significance_power(population, n, level), 0.0, True)
-    return search.run(n)
+    n, least = 100, len(condition.model.columns) + 2
+    if isinstance(population, Population):
+        if method == "baron_kenny" and abs(population.total) < 1e-9 * abs(population.indirect):
+            raise ValueError(
+                "The total effect is 0, so Baron and Kenny's first step fails at any n."
+            )
+        if is_exact(population, method, se):
+            n = joint_significance_n(population, target, checks.level(level), least, MAX_N)
+            return SampleSize(n, joint_significance_power(population, n, level), 0.0, True)
+        n = joint_significance_n(population, target, level, least, MAX_SIMULATED_N)
+    methods = {getattr(method, "__name__", str(method)): method}
+    n_reps = checks.count("n_reps", n_reps, 100)
+    plan = plan_of(methods, [level], n_reps, n_resamples, checks.seed_of(rng))
+    require_executor(executor)
+    search = _Search(population, condition, plan, target, least, executor)
+    return search.guided(n) or search.plain(n)
 
 
 @dataclass(frozen=True)
@@ -118,21 +104,15 @@ class _Search:
     condition: Condition
     plan: Plan
     target: float
+    least: int
     executor: Executor | None
-
-    @property
-    def least(self) -> int:
-        return len(self.condition.model.columns) + 2
 
     @property
     def pilot_reps(self) -> int:
         """A target near 1 needs enough samples for some to miss."""
         return min(self.plan.n_reps, max(self.plan.n_reps // 10, round(50 / (1 - self.target))))
 
-    def run(self, n: int) -> SampleSize:
-        checks.count("n_reps", self.plan.n_reps, 100)
-        if (guide := self.guide()) and (found := self.guided(*guide, n)):
-            return found
+    def plain(self, n: int) -> SampleSize:
         failed: dict[int, float] = {}
 
         def rates(sizes: list[int], n_reps: int) -> np.ndarray:
@@ -145,8 +125,9 @@ class _Search:
             return powers
 
         share = PRECISION if isinstance(self.population, Population) else BUDGET
-        n = self.scout(rates, n, self.pilot_reps)
-        found = self.read_off(rates, n, max(round(share * self.plan.n_reps / 5), self.pilot_reps))
+        n_reps = max(round(share * self.plan.n_reps / N_SIZES), self.pilot_reps)
+        curve = Curve(rates, self.target, self.least)
+        found = curve.read_off(curve.scout(n, self.pilot_reps), n_reps)
         if (lost := np.interp(found.n, *np.transpose(sorted(failed.items())))) > FEW_FAILURES:
             warnings.warn(
                 f"At n={found.n:,} the method gives no answer in {lost:.0%} of samples, as when a "
@@ -170,83 +151,42 @@ class _Search:
         rejected, usable = (p < 1 - self.plan.levels[0]).sum(axis=1), np.isfinite(p).sum(axis=1)
         return rejected / np.maximum(usable, 1), 1 - usable / n_reps
 
-    def guide(self) -> tuple[Guide, float] | None:
-        """One that would save work, and about what a sample costs it beside the method."""
-        (method,), robust = self.plan.methods.values(), self.condition.fitting.robust
-        source = METHODS[str(method)].source if method in list(METHODS) else None
-        with_scores = partial(Guide, self.population, self.condition, self.plan, self.executor)
-        if not isinstance(self.population, Population):
-            if source != "bootstrap" or robust or self.condition.model.contrast:
-                return None  # its scores would cost nearly what the method does
-            return with_scores(2), 30 / self.plan.n_resamples
-        if method in list(quick.P_VALUES):
+    def guided(self, n: int) -> SampleSize | None:
+        """A pilot teaches a guide where to look, and a run there answers. None if it is no use."""
+        guide = guide_for(self.population, self.condition, self.plan, self.executor)
+        if guide is None:
             return None
-        if source == "bootstrap":
-            return with_scores(4), 5 / self.plan.n_resamples
-        if source in ("paths", "draws") and not robust:
-            return with_scores(1), 1 / 8
-        return with_scores(4), 1 / 20
-
-    def guided(self, guide: Guide, cost: float, n: int) -> SampleSize | None:
-        """A pilot teaches the guide where to look, and one run there answers. None if it fails."""
-        try:
-            n = self.scout(guide.rates, n, self.pilot_reps)
+        curve = Curve(guide.rates, self.target, self.least)
+        with contextlib.suppress(NotReachedError):  # the method itself has the last word on that
+            n = curve.scout(n, self.pilot_reps)
             for _ in range(2):
                 if (left := guide.learn(n, self.pilot_reps)) > USELESS:
                     return None
-                start, n = n, self.scout(guide.rates, n, 4 * self.pilot_reps)
+                start, n = n, curve.scout(n, 4 * self.pilot_reps)
                 if abs(n - start) < 1 + 0.15 * start:
                     break
-            left = max(left, LEAST_LEFT)
-            # Neyman's allocation: the least cost for a precision, or the most precision for a cost.
-            ours, its = math.sqrt(left), math.sqrt((1 - left) * cost)
-            is_single = isinstance(self.population, Population)
-            scale = PRECISION * (ours + its) if is_single else BUDGET / (ours + its)
-            n_reps = max(round(self.plan.n_reps * scale * ours), self.pilot_reps)
-            guide_reps = round(self.plan.n_reps * scale * its / cost / 5)
-            if (left := guide.learn(n, n_reps)) > USELESS:
-                return None
-            found = self.read_off(guide.rates, n, guide_reps)
-        except ValueError:
-            return None
-        if abs(found.n - n) > 1 + 0.1 * n:
-            return None
-        # read_off took the guide's chances for verdicts, which vary more by what is left.
-        factor = math.sqrt(1 - left + left * 5 * guide_reps / n_reps)
-        return replace(found, n_mcse=found.n_mcse * factor)
+            for _ in range(2):
+                for part in (0.5, 1):  # the first half says more exactly how much is needed
+                    method_reps, guide_reps = self.allocate(left, guide.cost)
+                    if (left := guide.learn(n, round(part * method_reps))) > USELESS:
+                        return None
+                found = curve.read_off(n, guide_reps // N_SIZES)
+                if abs(found.n - n) <= 1 + 0.1 * n:  # what it has learnt holds only nearby
+                    # read_off took the guide's chances for verdicts, which vary more by `left`.
+                    factor = math.sqrt(1 - left + left * guide_reps / guide.n_learnt)
+                    return replace(found, n_mcse=found.n_mcse * factor)
+                n = found.n
+        return None
 
-    def scout(self, rates: Rates, n: int, n_reps: int) -> int:
-        """Step along a typical power curve, but never beyond the sizes that bracket the target."""
-        low, high, goal = self.least - 1, MAX_SIMULATED_N + 1, ndtri(self.target)
-        while high - low > 1:
-            low, high = (low, n) if (rate := rates([n], n_reps)[0]) >= self.target else (n, high)
-            guess = n * np.clip((goal + 3) / max(ndtri(rate) + 3, 0.01), 0.5, 2) ** 2
-            if abs(guess - n) < 0.08 * n:
-                return min(max(round(guess), self.least), MAX_SIMULATED_N)
-            n = min(round(guess), MAX_SIMULATED_N)
-            n = n if low < n < high else (low + high) // 2
-        if low == MAX_SIMULATED_N:
-            raise ValueError(f"This method does not reach power={self.target} by n={low:,}.")
-        return high
+    def allocate(self, left: float, cost: float) -> tuple[int, int]:
+        """The samples for the method and for its guide, in Neyman's proportions.
 
-    def read_off(self, rates: Rates, n: int, n_reps: int) -> SampleSize:
-        """On the normal scale, power is nearly a straight line in the root of n."""
-        spacing = np.clip(2.5 / math.sqrt(n_reps), 0.08, 0.2)  # few samples need a wider base
-        sizes = np.unique(np.maximum(self.least, n + max(1, round(spacing * n)) * np.arange(-2, 3)))
-        powers = rates(sizes.tolist(), n_reps)
-        if sizes[0] == self.least and powers[0] >= self.target:
-            return SampleSize(self.least, float(powers[0]), 0.0, False)
-        powers = (powers * n_reps + 0.5) / (n_reps + 1)
-        probits = ndtri(powers)
-        errors = np.sqrt(powers * (1 - powers) / n_reps * 2 * np.pi) * np.exp(probits**2 / 2)
-        line, covariance = np.polyfit(np.sqrt(sizes), probits, 1, w=1 / errors, cov="unscaled")
-        if line[0] <= 2 * np.sqrt(covariance[0, 0]):
-            raise ValueError(
-                f"Power rises too slowly near n={n:,} to find the target with "
-                f"n_reps={self.plan.n_reps:,}; raise n_reps."
-            )
-        root = (ndtri(self.target) - line[1]) / line[0]
-        root_error = np.sqrt([root, 1] @ covariance @ [root, 1]) / line[0]
-        n = max(self.least, math.ceil(root**2))
-        power = ndtr(np.polyval(line, n**0.5))
-        return SampleSize(n, float(power), float(2 * root * root_error), False)
+        They give a precision at the least cost, or the most precision for a cost.
+        """
+        left = max(left, LEAST_LEFT)
+        for_method, for_guide = math.sqrt(left), math.sqrt((1 - left) * cost)
+        both = for_method + for_guide
+        is_single = isinstance(self.population, Population)
+        scale = self.plan.n_reps * (PRECISION * both if is_single else BUDGET / both)
+        least = self.pilot_reps
+        return max(round(scale * for_method), least), max(round(scale * for_guide / cost), least)
