@@ -138,13 +138,11 @@ def test_under_twice_n_reps_samples_are_as_precise_as_five_times(applied, method
     assert sum(applied) < 2 * 3000 * found.n
     sizes = [round(found.n * factor) for factor in (0.8, 1.2)]
     powers = mc.power_curve(population, n=sizes, methods=method, se=se, n_reps=3000, rng=2).power
-    rise, variance = (
-        np.diff(stats.norm.ppf(powers))[0],
-        2 * 0.16 / 3000 / stats.norm.pdf(0.8416) ** 2,
-    )
+    rise = np.diff(stats.norm.ppf(powers))[0]
+    rise_se = np.sqrt(2 * 0.16 / 3000) / stats.norm.pdf(0.8416)
     per_person = rise / np.diff(sizes)[0] * stats.norm.pdf(0.8416)
     # Both sides rest on a simulated slope; twice n_reps samples alone would make this 1.6.
-    assert found.n_mcse * per_person / (0.4 / 15_000**0.5) < 1 + 4 * variance**0.5 / rise
+    assert found.n_mcse * per_person / (0.4 / 15_000**0.5) < 1 + 4 * rise_se / rise
 
 
 @pytest.mark.parametrize("method", ["sobel", "percentile"])
@@ -227,13 +225,21 @@ def test_a_method_that_no_guide_predicts_is_still_found_or_refused():
 def test_samples_in_which_only_the_method_fails_are_left_out_of_the_power():
     def needs_a(effect, level):
         low, high = sobel(effect, level)
-        return np.where(effect.a / effect.se_a < 1.6, np.nan, low), high
+        return np.where(effect.a / effect.se_a < 1.4, np.nan, low), high
 
     needs_a.needs_paths_only, population = True, mc.Population(0.3, 0.3)
-    found = mc.sample_size(population, method=needs_a, n_reps=20_000, rng=1)
-    check = mc.power(population, n=found.n, method=needs_a, n_reps=100_000, rng=2)
+    found = mc.sample_size(population, method=needs_a, n_reps=40_000, rng=1)
+    check = mc.power(population, n=found.n, method=needs_a, n_reps=200_000, rng=2)
     margin = 4 * np.sqrt(2) * check.mcse
     assert abs(check.power - found.power) < margin < 0.8 * check.failed / check.n_reps
+
+
+def test_quick_samples_that_cannot_be_fitted_are_left_out_too():
+    population, options = mc.Population(5, 5, binary_x=True), {"method": "sobel", "n_reps": 20_000}
+    with pytest.warns(UserWarning, match="no answer in 6%"):  # X is constant in 2 samples of 32
+        found = mc.sample_size(population, power=0.5, **options, rng=1)
+    check = mc.power(population, n=5, **options, rng=2)
+    assert found.n == 5 and found.power == approx(check.power, abs=4 * np.sqrt(2) * check.mcse)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -42,11 +42,17 @@ class SampleSize:
 
 @dataclass(frozen=True)
 class Curve:
-    """On the normal scale, power is nearly a straight line in the root of n."""
+    """On the normal scale, power is nearly a straight line in the root of n.
+
+    If `rates` are a guide's, the share `left` of their variance is not in them, but in the
+    `n_learnt` samples that taught it. That error moves the whole curve up or down.
+    """
 
     rates: Rates
     target: float
     least: int
+    left: float = 0.0
+    n_learnt: int = 1
 
     def scout(self, n: int, n_reps: int) -> int:
         """Step along a typical curve, but never beyond the sizes that bracket the target."""
@@ -100,13 +106,20 @@ class Curve:
     def _through(self, sizes: list[int], powers: np.ndarray, n_reps: int) -> SampleSize | None:
         """Where the fitted line meets the target; None unless it clearly rises."""
         powers = (powers * n_reps + 0.5) / (n_reps + 1)
-        probits = ndtri(powers)
-        errors = np.sqrt(powers * (1 - powers) / n_reps * 2 * np.pi) * np.exp(probits**2 / 2)
-        line, covariance = np.polyfit(np.sqrt(sizes), probits, 1, w=1 / errors, cov="unscaled")
+        errors = _probit_sd(powers) * math.sqrt((1 - self.left) / n_reps)
+        line, covariance = np.polyfit(
+            np.sqrt(sizes), ndtri(powers), 1, w=1 / errors, cov="unscaled"
+        )
         if line[0] <= 2 * np.sqrt(covariance[0, 0]):
             return None
+        covariance[1, 1] += _probit_sd(self.target) ** 2 * self.left / self.n_learnt
         root = max((ndtri(self.target) - line[1]) / line[0], 0)
         root_error = np.sqrt([root, 1] @ covariance @ [root, 1]) / line[0]
         n = max(self.least, math.ceil(root**2))
         power = ndtr(np.polyval(line, n**0.5))
         return SampleSize(n, float(power), float(2 * root * root_error), False)
+
+
+def _probit_sd(power: np.ndarray | float) -> np.ndarray:
+    """That of one sample's verdict, on the normal scale."""
+    return np.sqrt(power * (1 - power) * 2 * np.pi) * np.exp(ndtri(power) ** 2 / 2)

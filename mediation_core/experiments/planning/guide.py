@@ -53,9 +53,10 @@ class Guide:
     cost: float  # of a sample to the guide, where it costs the method 1
 
     def __post_init__(self) -> None:
-        # Until it has seen the method, it tests the first score against the normal distribution.
+        # Until it has seen the method, it takes the mean of its first two scores for a z.
         critical = ndtri((1 + self.plan.levels[0]) / 2)
-        self._weights = 10 * np.array([-critical, 1, 0, 0, 0])[: 1 + self.n_scores]
+        averaged = np.arange(self.n_scores) < 2
+        self._weights = 10 * np.append(-critical, averaged / averaged.sum())
         self._answered, self.n_learnt = 1.0, 0
         self._seen: dict[int, np.ndarray] = {}  # by n: a row of verdicts, and one for each score
 

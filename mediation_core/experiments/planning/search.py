@@ -64,7 +64,7 @@ def sample_size(
     `n_reps` samples would make it. For a `PathPopulation` it is about as precise as `n_reps`
     samples, or more; see `n_mcse`. That usually costs under two calls of `power`. An answer below
     about 25, a target near 0 or 1, few samples or resamples, or a method that no classical test
-    predicts can cost up to about seven.
+    predicts can cost several times as much.
 
     Examples
     --------
@@ -166,15 +166,14 @@ class _Search:
                 if abs(n - start) < 1 + 0.15 * start:
                     break
             for _ in range(2):
-                for part in (0.5, 1):  # the first half says more exactly how much is needed
+                for part in (0.5, 1, 0.9):  # each run says more exactly how much is needed
                     method_reps, guide_reps = self.allocate(left, guide.cost)
                     if (left := guide.learn(n, round(part * method_reps))) > USELESS:
                         return None
-                found = curve.read_off(n, guide_reps // N_SIZES)
+                taught = replace(curve, left=left, n_learnt=guide.n_learnt)
+                found = taught.read_off(n, guide_reps // N_SIZES)
                 if abs(found.n - n) <= 1 + 0.1 * n:  # what it has learnt holds only nearby
-                    # read_off took the guide's chances for verdicts, which vary more by `left`.
-                    factor = math.sqrt(1 - left + left * guide_reps / guide.n_learnt)
-                    return replace(found, n_mcse=found.n_mcse * factor)
+                    return found
                 n = found.n
         return None
 
