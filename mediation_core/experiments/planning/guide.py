@@ -4,6 +4,7 @@ A logistic regression on them is fitted to the method's verdicts, and then avera
 further samples. It is a control variate: only what it fails to predict needs the method itself.
 """
 
+import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -22,6 +23,7 @@ from mediation_core.simulation.engine import every_outcome
 
 FEW_FAILURES = 0.05  # a share of the samples
 LARGEST = 10.0  # of a score
+SMALL_PART, COSTLY = 128, 0.04
 RIDGE = 1e-3  # keeps the weights finite where the scores predict every verdict
 
 
@@ -67,11 +69,14 @@ class Guide:
         """
         seen = self._seen.get(n, np.empty((1 + self.n_scores, 0)))
         if (lacking := n_reps - seen.shape[1]) > 0:
+            # A costly method gets small parts, so that even a pilot keeps several cores busy.
+            parts = math.ceil(lacking / SMALL_PART) if self.cost < COSTLY else 1
+            each, stream = math.ceil(lacking / parts), str(seen.shape[1])
             try:
-                (more,) = self._simulate([n], self.plan.methods, lacking, str(seen.shape[1]))
+                more = self._simulate([n] * parts, self.plan.methods, each, stream)
             except RuntimeError:  # a user's method raised; the plain search warns of that
                 return 1.0
-            self._seen[n] = seen = np.hstack([seen, more])
+            self._seen[n] = seen = np.hstack([seen, *more])
         self.n_learnt, fitted = seen.shape[1], seen[:, np.isfinite(seen[1:]).all(axis=0)]
         failed, rejected, scores = np.isnan(fitted[0]), fitted[0] == 1, fitted[1:]
         n_answers = np.count_nonzero(~failed)
@@ -106,8 +111,11 @@ class Guide:
         scores = _single_scores if isinstance(self.population, Population) else _path_scores
         passed = {f"<score {i}>": _Score(scores, i) for i in range(self.n_scores)}
         plan = replace(self.plan, methods=methods | passed, n_reps=n_reps)
-        own = replace(self.condition, stream=f"{self.condition.identity} {stream}")
-        found = every_outcome([replace(own, n=n) for n in sizes], plan, executor=self.executor)
+        conditions = [
+            replace(self.condition, n=n, stream=f"{self.condition.identity} {stream} {i}")
+            for i, n in enumerate(sizes)
+        ]
+        found = every_outcome(conditions, plan, executor=self.executor)
         low, _, rejected = np.moveaxis(found[:, :, 0], 2, 0)
         return np.hstack([rejected[:, : len(methods)], low[:, len(methods) :]])
 
