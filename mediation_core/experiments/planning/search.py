@@ -78,7 +78,7 @@ def sample_size(
     if abs(condition.truth) <= (0 if isinstance(population, Population) else 1e-15):
         raise ValueError("The indirect effect is 0, so no sample size gives power to find it.")
     if target <= 1 - level:
-        checks.level(level)
+        checks.level(level)  # warns if it looks like an alpha, the likely cause
         raise ValueError(f"power must exceed alpha = {1 - level:g}, not {target:g}.")
     n, least = 100, len(condition.model.columns) + 2
     if isinstance(population, Population):
